@@ -1,4 +1,4 @@
-"""The package installs outside the checkout, and runs the README's example there."""
+"""The package installs alone outside the checkout, and every command works there."""
 
 import os
 import re
@@ -31,7 +31,7 @@ def requirement(request, tmp_path, need):
     return next(tmp_path.glob("*.whl"))
 
 
-def test_a_new_environment_runs_the_readme_example(requirement, tmp_path):
+def test_a_new_environment_runs_the_readme_and_every_command(requirement, tmp_path, shared):
     example = re.search(r"```python\n(.+?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     assert example, "the README has no example"
     (tmp_path / "example.py").write_text(example[1], "utf-8")
@@ -44,4 +44,19 @@ def test_a_new_environment_runs_the_readme_example(requirement, tmp_path):
     where = run(python, "-c", "import varnotes; print(varnotes.__file__)", cwd=tmp_path).stdout
     assert Path(where.strip()).is_relative_to(tmp_path)
     assert "Warning" not in run(python, "example.py", cwd=tmp_path).stderr
-    assert "forecast" in run(python.with_name("varnotes"), "--help", cwd=tmp_path).stdout
+
+    program, prices = python.with_name("varnotes"), shared / "exports/nasdaq_nordic_omxs30.csv"
+    lines = {
+        "forecast": ([prices], "next VaR"),
+        "backtest": ([prices], "kupiec"),
+        "report": ([prices, "--output", "report.html"], "99% VaR"),
+        "study": (["sp500", "--stand-ins"], "STAND-IN"),
+        "fetch": (["--list"], "DAX"),
+    }
+    listed = re.findall(r"^    ([a-z]+) ", run(program, "--help", cwd=tmp_path).stdout, re.M)
+    assert set(listed) == set(lines)
+    for command, (arguments, words) in lines.items():
+        assert words in run(program, command, *arguments, cwd=tmp_path).stdout
+    assert "2,510" in (tmp_path / "report.html").read_text("utf-8")
+    latex = "import varnotes as vn; print(vn.describe([1, 2, 4]).to_latex())"
+    assert "tabular" in run(python, "-c", latex, cwd=tmp_path).stdout
