@@ -4,11 +4,11 @@ The public names are those here: each module's ``__all__``. Everything else may 
 """
 
 # ruff: noqa: F403
+from varnotes._base.errors import *
 from varnotes.backtests import *
 from varnotes.batch import *
 from varnotes.data import *
 from varnotes.diagnostics import *
-from varnotes.errors import *
 from varnotes.fitting import *
 from varnotes.intervals import *
 from varnotes.methods import *

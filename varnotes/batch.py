@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._progress import progress_bar
-from varnotes.errors import InputError, VarnotesError, _collected, _warn
+from varnotes._base.display import progress_bar
+from varnotes._base.errors import InputError, VarnotesError, collected, warn
 
 __all__ = ["Batch"]
 
@@ -94,7 +94,7 @@ def _is_many(returns: Any, n_jobs: int | None) -> bool:
 
 def _attempt(work: Callable[[Any], Any], name: Hashable, series: Any) -> tuple[Any, list[str]]:
     """One series' result or exception, and its warnings, which a worker could not show."""
-    with _collected() as messages:
+    with collected() as messages:
         try:
             if isinstance(series, pd.Series):
                 series = series[series.notna()[::-1].cummax().to_numpy()[::-1]]
@@ -139,8 +139,8 @@ def _run_many(
             raise failures[names[0]]
         raise InputError(f"every series failed; the first, {names[0]}: {errors[names[0]]}")
     if errors:
-        _warn(_listing("failed", errors, "errors"))
+        warn(_listing("failed", errors, "errors"))
     if warnings:
         firsts = {name: messages[0] for name, messages in warnings.items()}
-        _warn(_listing("gave warnings", firsts, "warnings"))
+        warn(_listing("gave warnings", firsts, "warnings"))
     return Batch(results, errors, warnings)

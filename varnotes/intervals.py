@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr
 
-from varnotes._checks import Array, Data, as_count, as_fraction, as_level, as_sign, percent
-from varnotes._table import show_number
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Array, Data, as_count, as_fraction, as_level, as_sign, percent
+from varnotes._base.display import show_number
+from varnotes._base.errors import InputError, warn
+from varnotes._fast.windows import unfold
 from varnotes.fitting import Fit, fit
 from varnotes.fitting._health import deviations
 from varnotes.fitting._outlook import Outlook
 from varnotes.fitting._problem import Problem
 from varnotes.methods import Method
-from varnotes.simulation import _unfold
 from varnotes.tails import Empirical
 from varnotes.volatility import Constant
 
@@ -110,7 +110,7 @@ def _order_statistics(losses: Array, level: float, miss: float) -> tuple[float, 
     above = np.r_[0, bdtr(np.arange(n + 1), n, level)]  # the chance that each exceeds the quantile
     low, high = np.flatnonzero(above <= miss)[-1], np.flatnonzero(above >= 1 - miss)[0]
     if high > n:
-        _warn(
+        warn(
             f"{n:,} returns set no upper limit to a {percent(level)} VaR with "
             f"{percent(1 - 2 * miss)} confidence; that takes "
             f"{math.ceil(math.log(miss) / math.log(level)):,}, or a lower confidence"
@@ -132,7 +132,7 @@ def _bootstrap(fitted: Fit, level: float, sign: float, replications: int, seed: 
     draws, most = [], _BLOCK // n + 1
     for done in range(0, replications, most):
         series = rng.choice(fitted.residuals.to_numpy(), (min(most, replications - done), n))
-        _unfold()(*problem.layout, theta, past, series)
+        unfold()(*problem.layout, theta, past, series)
         returns = np.r_[real, series.ravel()]  # end to end, so that each is a window
         firsts = n * np.arange(1, len(series) + 1, dtype=np.int64)
         resampled, history = (firsts, firsts + n), (0 * firsts, 0 * firsts + n)
@@ -151,5 +151,5 @@ def _usable(draws: Array, method: Method) -> Array:
     if len(kept) < len(draws) / 2:
         raise InputError(f"{failure}; use more returns or a simpler method")
     if len(kept) < 0.99 * len(draws):
-        _warn(f"{failure} and are left out, so the interval may be too narrow")
+        warn(f"{failure} and are left out, so the interval may be too narrow")
     return kept

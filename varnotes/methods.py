@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import isfinite
 from numbers import Real
 
-from varnotes._checks import as_choice
-from varnotes.errors import InputError
+from varnotes._base.checks import as_choice
+from varnotes._base.errors import InputError
 from varnotes.tails import Empirical, Normal
 from varnotes.tails._base import TAILS, Tail
 from varnotes.volatility import EWMA, GARCH, Constant

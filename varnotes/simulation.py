@@ -8,40 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import SIGNS, Array, as_count, as_level, as_sign, percent
-from varnotes._compiled import INT, MATRIX, VARIANCE, VECTOR, driver
-from varnotes._table import show_number
-from varnotes.errors import InputError
+from varnotes._base.checks import SIGNS, Array, as_count, as_level, as_sign, percent
+from varnotes._base.display import show_number
+from varnotes._base.errors import InputError
+from varnotes._fast.windows import unfold
 from varnotes.fitting import Fit
-from varnotes.fitting._likelihood import residuals
 from varnotes.fitting._outlook import Outlook
 from varnotes.tails import Empirical, Normal, StudentT
 
 __all__ = ["Simulation", "simulate", "simulate_gbm"]
 
 
-@driver(VARIANCE, INT, INT, INT, VECTOR, VECTOR, MATRIX)
-def _unfold(
-    variance: Any, lags: int, lost: int, split: int, theta: Array, y: Array, z: Array
-) -> None:
-    """Turn each row of standardised shocks into the returns that follow the window ``y``."""
-    n, horizon, params = len(y) - lost, z.shape[1], theta[2:split]
-    e, h = np.empty(n + horizon), np.empty(n + horizon)
-    start = residuals(y, theta[0], theta[1], e[:n])
-    variance(params, lags, e[:n], start, h, 0)
-    for path in range(len(z)):
-        last = y[-1]
-        for step in range(horizon):
-            t = n + step
-            if step:
-                variance(params, lags, e[:t], start, h, t)
-            e[t] = math.sqrt(h[t]) * z[path, step]
-            last = z[path, step] = theta[0] + theta[1] * last + e[t]
-
-
 def _paths(outlook: Outlook, row: int, window: Array, size: tuple[int, int], seed: Any) -> Array:
     returns = outlook.shocks(row, np.random.default_rng(seed), size)
-    _unfold()(*outlook.problem.layout, outlook.thetas[row], window, returns)
+    unfold()(*outlook.problem.layout, outlook.thetas[row], window, returns)
     return returns
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import varnotes as vn
-from varnotes import _compiled
+from varnotes._base import compiled as _compiled
 from varnotes.fitting._problem import Problem
 
 VOLATILITIES = [

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.reporting._files import to_csv
+from varnotes._base.files import to_csv
 
 
 @pytest.fixture

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, days, percent
-from varnotes._testresult import TestResult
+from varnotes._base.checks import as_choice, days, percent
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests import scores
 from varnotes.backtests._samples import Sample, as_samples, is_forecast
-from varnotes.errors import InputError
 
 SCORES: dict[str, Callable[[Any, float], pd.Series]] = {
     "pinball": lambda f, level: scores.pinball_loss(f["loss"], f["var"], level),

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from varnotes._checks import Data, as_series, day, days
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Data, as_series, day, days
+from varnotes._base.errors import InputError, warn
 
 Hits: TypeAlias = NDArray[np.bool_]
 
@@ -38,7 +38,7 @@ def overlap_of(data: Any) -> int:
 def warn_of_overlap(data: Any) -> None:
     """A one-day test says so when it is given overlapping losses."""
     if (horizon := overlap_of(data)) > 1:
-        _warn(
+        warn(
             f"these {horizon}-day losses overlap, and a one-day test is not valid for them; use "
             "backtest(forecast), or pass .to_numpy() to run the one-day test regardless"
         )
@@ -80,7 +80,7 @@ def match(first: pd.Series, second: pd.Series, names: tuple[str, str]) -> pd.Ind
         )
     unmatched = first.loc[shared[0] :].index.symmetric_difference(second.index)
     if len(unmatched):
-        _warn(
+        warn(
             f"the {names[0]} and the {names[1]} differ in their dates, which leaves out "
             f"{days(unmatched)}; check that they are not a day apart, since a forecast must "
             "carry the date of the loss that it is for"

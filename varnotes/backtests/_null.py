@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from varnotes._checks import Array, as_count
+from varnotes._base.checks import Array, as_count
 
 #: Simulated samples behind a p-value. Near 0.05 its standard error is 0.005.
 DRAWS = 1999

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_count, as_level, as_levels, day, percent
+from varnotes._base.checks import as_count, as_level, as_levels, day, percent
+from varnotes._base.errors import InputError
 from varnotes.backtests._inputs import align, overlap_of
 from varnotes.backtests._slips import check_slips
-from varnotes.errors import InputError
 
 Periods = str | Mapping[Any, Any] | None
 

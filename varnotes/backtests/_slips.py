@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Array
+from varnotes._base.errors import InputError, warn
 
 
 def _ranks(x: Array) -> Array:
@@ -46,20 +46,20 @@ def check_slips(loss: Array, var: Array, horizon: int) -> None:
             "like prices; the losses of a long position are -log_returns(prices)"
         )
     if not 1 / 15 < (ratio := np.median(var) / loss.std()) < 30:
-        _warn(
+        warn(
             f"the typical VaR is {ratio:.3g} standard deviations of the losses; check that both "
             "are in the same unit (decimals, percent or money)"
         )
     if horizon > 1:
         return
     if memory > max(0.35, 0.8 * noise):
-        _warn(
+        warn(
             f"consecutive losses have a correlation of {memory:.2f}, as overlapping multi-day "
             "losses do, and one-day tests are not valid for those; if they overlap, give horizon"
         )
     elif var.min() > 0 and (delay := _delay(loss, var, noise)) != 1:
         when = "only two days later" if delay else "on the same day"
-        _warn(
+        warn(
             f"the VaR reacts to a large move {when}, so it seems to be dated a day off the "
             f"losses; if it is, pass var.shift({1 - delay}).dropna()"
         )

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data, as_count, as_fraction, as_series
-from varnotes._table import Table
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Data, as_count, as_fraction, as_series
+from varnotes._base.display import Table
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._null import DRAWS, generator
-from varnotes.errors import InputError
 
 
 def _as_scores(scores: Any) -> pd.DataFrame:

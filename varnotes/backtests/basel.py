@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data, as_count, as_level, percent
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Data, as_count, as_level, percent
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._inputs import as_hits
 from varnotes.backtests._null import binomial_pmf
 from varnotes.backtests._samples import as_samples
 from varnotes.backtests.coverage import _counts
-from varnotes.errors import InputError
 
 #: The plus factor for 0, 1, ..., 10 or more violations in 250 days at 99%.
 _PLUS_FACTORS = np.array([0, 0, 0, 0, 0, 0.40, 0.50, 0.65, 0.75, 0.85, 1])

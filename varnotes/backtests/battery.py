@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import Data, as_choice, as_count, percent
-from varnotes._table import Table
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Data, as_choice, as_count, percent
+from varnotes._base.display import Table
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._samples import Periods, Sample, as_samples, split, stack
 from varnotes.backtests.basel import traffic_light
 from varnotes.backtests.clustering import duration, dynamic_quantile
@@ -17,7 +18,6 @@ from varnotes.backtests.cumulative import du_escanciano, du_escanciano_lags
 from varnotes.backtests.markov import conditional_coverage, independence
 from varnotes.backtests.overlap import _staggered, overlap_coverage
 from varnotes.backtests.shortfall import acerbi_szekely_1, acerbi_szekely_2, mcneil_frey
-from varnotes.errors import InputError
 
 #: Each test, and the arguments that it takes from a sample.
 _ARGUMENTS: dict[Callable[..., TestResult], str] = {

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, day, percent
-from varnotes._table import Table
+from varnotes._base.checks import as_choice, day, percent
+from varnotes._base.display import Table
+from varnotes._base.errors import InputError
 from varnotes.backtests._field import SCORES, as_fields, label_of, labelled, one_field, pvalue
 from varnotes.backtests._samples import Sample, is_forecast, stack
 from varnotes.backtests.accuracy import model_confidence_set
 from varnotes.backtests.battery import _TESTS, _as_names, _overlap_note, _run
 from varnotes.batch import _is_many, _run_many
-from varnotes.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array, Data, as_count, as_fraction, as_level, percent
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Array, Data, as_count, as_fraction, as_level, percent
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._inputs import Hits, as_hits
 from varnotes.backtests._null import binomial_pmf, exact_pvalue
-from varnotes.errors import InputError
 
 
 def _loglik(violations: Any, days: Any, rate: Any = None) -> Array:

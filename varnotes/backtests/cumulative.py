@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array, Data, as_count, as_level, as_series, days
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Array, Data, as_count, as_level, as_series, days
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._inputs import warn_of_overlap
 from varnotes.backtests._null import generator, simulate_hits, simulated_pvalue
-from varnotes.errors import InputError
 
 
 def _cumulative_violations(pit: Data, level: float) -> Array:

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Array, Data, as_count, as_level
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Array, Data, as_count, as_level
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._inputs import as_hits
 from varnotes.backtests._null import DRAWS, exact_pvalue, generator
 from varnotes.backtests.coverage import _counts, _coverage_ratio, _promise

@@ -4,14 +4,14 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_choice, as_fraction
-from varnotes._table import Table
+from varnotes._base.checks import as_choice, as_fraction
+from varnotes._base.display import Table
+from varnotes._base.errors import InputError
 from varnotes.backtests._field import SCORES, as_fields, pvalue
 from varnotes.backtests._samples import stack
 from varnotes.backtests.accuracy import diebold_mariano
 from varnotes.backtests.battery import _overlap_note, _run
 from varnotes.backtests.markov import _transitions
-from varnotes.errors import InputError
 
 
 def two_stage(

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array, Data, as_level
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Array, Data, as_level
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.backtests._inputs import align, warn_of_overlap
 from varnotes.backtests._null import DRAWS, generator, simulate_hits, simulated_pvalue
-from varnotes.errors import InputError
 
 Columns = dict[str, Array]
 

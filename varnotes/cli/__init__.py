@@ -11,10 +11,10 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from varnotes._base.errors import InputError, VarnotesError, VarnotesWarning
 from varnotes.cli import _backtest, _fetch, _forecast, _report, _study
 from varnotes.cli._messages import notice, notices, say
 from varnotes.cli._parser import Parser, join_levels
-from varnotes.errors import InputError, VarnotesError, VarnotesWarning
 
 __all__ = ["main"]
 

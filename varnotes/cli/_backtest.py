@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import SIGNS, as_choice, as_levels, day, percent
+from varnotes._base.checks import SIGNS, as_choice, as_levels, day, percent
+from varnotes._base.errors import InputError
 from varnotes.backtests import backtest
 from varnotes.cli import _forecast, _parser, _source
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json
 from varnotes.cli._sheet import Sheet
-from varnotes.errors import InputError
 
 
 def _period(text: str) -> tuple[str, tuple[str | None, str | None]]:

@@ -5,11 +5,11 @@ They are kept in the folder named by VARNOTES_DATA, or else in the user's cache.
 
 import argparse
 
-from varnotes._checks import as_choice, day
+from varnotes._base.checks import as_choice, day
+from varnotes._base.errors import DownloadError
 from varnotes.cli._messages import say
 from varnotes.data import fetch, sources
 from varnotes.data._folder import folder
-from varnotes.errors import DownloadError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_levels, day, percent
-from varnotes._table import Table, show_number
+from varnotes._base.checks import as_levels, day, percent
+from varnotes._base.display import Table, show_number
 from varnotes.cli import _parser, _source
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json

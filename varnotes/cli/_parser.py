@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 DEFAULT_METHOD = "fhs"
 #: The options of ``forecast`` that have a flag. One that is not given keeps its default there.

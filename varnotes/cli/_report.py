@@ -8,13 +8,13 @@ import re
 
 import pandas as pd
 
-from varnotes._checks import day
+from varnotes._base.checks import day
+from varnotes._base.errors import InputError, collected
+from varnotes._base.files import check_output
 from varnotes.cli import _parser, _source
 from varnotes.cli._messages import notice
-from varnotes.errors import InputError, _collected
 from varnotes.reporting._analysis import USUAL
 from varnotes.reporting._build import build
-from varnotes.reporting._files import check_output
 
 _OPTIONS = ("methods", "level", "window", "side", "start", "value", "currency", "title")
 _WEIGHT = r"(.+?)=\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*(?:,|$)"
@@ -89,7 +89,7 @@ def run(args: argparse.Namespace) -> None:
     unit = ("percent" if args.percent else "decimal") if args.returns else None
     try:
         data: pd.Series | dict[str, pd.Series]
-        with _collected() as heard:
+        with collected() as heard:
             if weights:
                 data = {name: _prices(args, name) for name in weights}
             else:

@@ -5,14 +5,14 @@ import math
 
 import pandas as pd
 
+from varnotes._base.dates import fold, is_date, parse_dates
+from varnotes._base.errors import InputError
 from varnotes.data._columns import listed
-from varnotes.data._dates import fold, is_date, parse_dates
 from varnotes.data._numbers import find_decimal, is_missing, is_number, parse_numbers
 from varnotes.data._order import mend_dates
 from varnotes.data._rows import sample
 from varnotes.data._suspects import report
 from varnotes.data._table import Table
-from varnotes.errors import InputError
 
 
 class Sheet:

@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_returns, day
+from varnotes._base.checks import as_returns, day
+from varnotes._base.errors import InputError
 from varnotes.cli._messages import notice
 from varnotes.cli._sheet import Sheet
 from varnotes.cli._ticker import from_yahoo, is_ticker, missing_file
 from varnotes.data import log_returns, read_prices, read_returns
 from varnotes.data._columns import listed
 from varnotes.data._headings import names_returns
-from varnotes.errors import InputError
 
 
 def add_source_flags(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from varnotes.data._dates import fold
+from varnotes._base.dates import fold
+from varnotes._base.errors import InputError
 from varnotes.data._headings import (
     NO_PRICE,
     UNKNOWN,
@@ -17,7 +18,6 @@ from varnotes.data._headings import (
 )
 from varnotes.data._numbers import is_number
 from varnotes.data._rows import Row, sample
-from varnotes.errors import InputError
 
 
 class Column(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Literal, overload
 
 import pandas as pd
 
-from varnotes._checks import as_choice
+from varnotes._base.checks import as_choice
 
 FILES = Path(__file__).with_name("files")
 

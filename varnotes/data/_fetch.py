@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from varnotes._checks import as_choice
+from varnotes._base.checks import as_choice
+from varnotes._base.errors import DownloadError
 from varnotes.data._examples import FILES
 from varnotes.data._folder import TIMEOUT, folder, offline
 from varnotes.data._reader import read_quietly
-from varnotes.errors import DownloadError
 
 
 def sources() -> pd.DataFrame:

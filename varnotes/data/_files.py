@@ -9,11 +9,11 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from varnotes._base.errors import InputError
 from varnotes.data import _workbooks
 from varnotes.data._headings import UNKNOWN, rank
 from varnotes.data._rows import MOST, Row, check_size
 from varnotes.data._text import split_again, split_text
-from varnotes.errors import InputError
 
 _ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 

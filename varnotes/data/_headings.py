@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from varnotes.data._dates import fold
+from varnotes._base.dates import fold
 from varnotes.data._numbers import is_number
 
 _CLOSE = (

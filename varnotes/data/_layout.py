@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from varnotes.data._dates import is_date, is_stamp, resembles_date
+from varnotes._base.dates import is_date, is_stamp, resembles_date
+from varnotes._base.errors import InputError
 from varnotes.data._headings import UNKNOWN, names_dates, names_other_price, rank
 from varnotes.data._numbers import is_number
 from varnotes.data._rows import Row, sample
-from varnotes.errors import InputError
 
 _COMMENT = re.compile(r"#(?!N/A|#*$|[A-Z/0]+[!?]$)|//")  # not a spreadsheet's #### or #REF!
 

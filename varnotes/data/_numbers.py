@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 
 class Stored(str):

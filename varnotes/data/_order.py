@@ -4,8 +4,8 @@ import datetime as dt
 import re
 from itertools import pairwise
 
-from varnotes._checks import days
-from varnotes.data._dates import from_stamp, is_stamp
+from varnotes._base.checks import days
+from varnotes._base.dates import from_stamp, is_stamp
 
 _AFTERNOON_IN_UTC = re.compile(r"[T ](1[3-9]|2\d):[03]0(:00(\.0+)?)? ?(Z|UTC|GMT|\+00(:?00)?)$")
 

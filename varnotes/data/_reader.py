@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from varnotes._base.errors import InputError
 from varnotes.data._suspects import report
 from varnotes.data._table import Table
 from varnotes.data._values import Values
-from varnotes.errors import InputError
 
 File: TypeAlias = str | os.PathLike[str]
 

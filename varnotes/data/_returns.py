@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._checks import Array, Data, days
-from varnotes.errors import InputError
+from varnotes._base.checks import Array, Data, days
+from varnotes._base.errors import InputError
 
 
 @overload

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 MOST = {"bytes": 100_000_000, "lines": 2_000_000, "columns": 50_000, "cells": 20_000_000}
 

@@ -2,7 +2,7 @@
 
 import re
 
-from varnotes.data._dates import fold, is_date
+from varnotes._base.dates import fold, is_date
 from varnotes.data._headings import names_dates
 from varnotes.data._numbers import is_number
 from varnotes.data._rows import Row, check_size, sample

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import day, days
-from varnotes.errors import _warn
+from varnotes._base.checks import day, days
+from varnotes._base.errors import warn
 
 #: A three-for-two split moves a price by a factor of 1.5; the crash of 1987 moved the S&P by 1.26.
 JUMP = 1.45
@@ -39,4 +39,4 @@ def suspects(prices: pd.Series) -> list[str]:
 def report(source: object, doubts: list[str], what: str = "price") -> None:
     """Name all the doubts about one series in one warning."""
     if doubts:
-        _warn(f"{source}: check {'; '.join(doubts)}. No {what} was changed.")
+        warn(f"{source}: check {'; '.join(doubts)}. No {what} was changed.")

@@ -7,8 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from varnotes._base.dates import is_date
+from varnotes._base.errors import InputError
 from varnotes.data._columns import Column, Columns, key, listed
-from varnotes.data._dates import is_date
 from varnotes.data._files import read_rows
 from varnotes.data._headings import CLOSE, names_tickers
 from varnotes.data._layout import date_columns, header_and_body
@@ -16,7 +17,6 @@ from varnotes.data._numbers import is_number
 from varnotes.data._rows import Row
 from varnotes.data._shapes import reshape
 from varnotes.data._stacked import LoneNames, by_name
-from varnotes.errors import InputError
 
 
 class Place(NamedTuple):

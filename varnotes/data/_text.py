@@ -3,10 +3,10 @@
 import csv
 import re
 
-from varnotes.data._dates import is_date, is_stamp
+from varnotes._base.dates import is_date, is_stamp
+from varnotes._base.errors import InputError
 from varnotes.data._numbers import is_number
 from varnotes.data._rows import Row, check_size, sample
-from varnotes.errors import InputError
 
 _SEPARATORS = ["\t", ";", "|", ",", "  ", " "]
 _PADDING = " \t\n\xa0\u200b\u200e\u200f'"

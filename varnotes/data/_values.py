@@ -6,16 +6,16 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import day, days
+from varnotes._base.checks import day, days
+from varnotes._base.dates import is_date, parse_dates
+from varnotes._base.errors import InputError
 from varnotes.data._columns import key, listed
-from varnotes.data._dates import is_date, parse_dates
 from varnotes.data._layout import is_heading
 from varnotes.data._numbers import find_decimal, is_missing, is_number, parse_numbers
 from varnotes.data._order import mend_dates
 from varnotes.data._rows import sample
 from varnotes.data._suspects import suspects
 from varnotes.data._table import Place, Table
-from varnotes.errors import InputError
 
 #: Times the median size of a return. The crash of 1987 was 45 times the S&P 500's.
 OUTLIER = 75

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from varnotes._checks import as_choice
-from varnotes.data._dates import is_date
+from varnotes._base.checks import as_choice
+from varnotes._base.dates import is_date
+from varnotes._base.errors import InputError
 from varnotes.data._numbers import Stored, is_number
 from varnotes.data._rows import Row, check_size, sample
-from varnotes.errors import InputError
 
 #: Each sheet's name, whether it is hidden, and its rows of values, which are read when asked for.
 Sheets: TypeAlias = Iterator[tuple[str, bool, Iterable[Sequence[Any]]]]

@@ -6,11 +6,11 @@ from typing import TypeAlias, overload
 
 import pandas as pd
 
-from varnotes._checks import day, days
+from varnotes._base.checks import day, days
+from varnotes._base.errors import DownloadError, InputError, VarnotesError, warn
 from varnotes.data import _cache, _yfinance
 from varnotes.data._cache import History, Unusable
 from varnotes.data._suspects import report, suspects
-from varnotes.errors import DownloadError, InputError, VarnotesError, _warn
 
 Day: TypeAlias = str | dt.date | None
 
@@ -155,7 +155,7 @@ def _history(
         if not kept or kept.prices.loc[first:last].empty:
             error.args = (f"{error}{fault}",)
             raise
-        _warn(
+        warn(
             f"the prices of {symbol} are those downloaded on {day(kept.downloaded)}, and end on "
             f"{day(kept.prices.index[-1])}: {error}"
         )
@@ -163,7 +163,7 @@ def _history(
     try:
         _cache.save(symbol, history)
     except Unusable as error:
-        _warn(f"the prices of {symbol} were downloaded but not kept: {error}")
+        warn(f"the prices of {symbol} were downloaded but not kept: {error}")
     return history
 
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varnotes._base.errors import DownloadError, InputError, VarnotesError
 from varnotes.data._cache import History
 from varnotes.data._folder import TIMEOUT, offline
-from varnotes.errors import DownloadError, InputError, VarnotesError
 
 #: Yahoo's quotes lag, so the close is not final at the bell.
 _DELAY = pd.Timedelta(minutes=30)

@@ -1,6 +1,6 @@
 """What to look at before modelling: the stylised facts of returns, and their tests."""
 
-from varnotes._testresult import TestResult
+from varnotes._base.testresult import TestResult
 from varnotes.diagnostics.battery import diagnose
 from varnotes.diagnostics.dependence import acf, arch_lm, box_pierce, ljung_box, pacf, sign_bias
 from varnotes.diagnostics.distribution import describe, jarque_bera, lilliefors, shapiro_wilk

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_series
-from varnotes.errors import InputError
+from varnotes._base.checks import as_series
+from varnotes._base.errors import InputError
 
 
 def as_sample(data: Any, least: int) -> pd.Series:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_count, as_returns
-from varnotes._table import Table
+from varnotes._base.checks import as_count, as_returns
+from varnotes._base.display import Table
 from varnotes.diagnostics._inputs import as_sample, is_fit
 from varnotes.diagnostics.dependence import arch_lm, box_pierce, ljung_box, sign_bias
 from varnotes.diagnostics.distribution import _shape, jarque_bera, lilliefors, shapiro_wilk

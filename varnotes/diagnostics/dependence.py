@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Array, Data, as_count, as_returns
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Array, Data, as_count, as_returns
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.diagnostics._inputs import as_sample, is_fit
-from varnotes.errors import InputError
 
 
 def _values(data: Data, lags: int, squared: bool) -> Array:

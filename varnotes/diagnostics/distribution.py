@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data
-from varnotes._table import Table
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Data
+from varnotes._base.display import Table
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.diagnostics._inputs import as_sample
-from varnotes.errors import InputError
 
 _NORMAL = "the data are normally distributed"
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from varnotes._checks import Data, as_choice, as_count
-from varnotes._testresult import TestResult
+from varnotes._base.checks import Data, as_choice, as_count
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.diagnostics._inputs import as_sample
-from varnotes.errors import InputError
 
 
 def _unit_root(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import null_space
 
-from varnotes._checks import Array
+from varnotes._base.checks import Array
 from varnotes.fitting._problem import Problem
 
 KINDS = ["hessian", "outer_product", "robust"]

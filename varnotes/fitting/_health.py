@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Array
+from varnotes._base.errors import InputError, warn
 from varnotes.fitting._problem import Problem
 from varnotes.methods import Method
 
@@ -25,7 +25,7 @@ def check_length(method: Method, problem: Problem, days: int) -> None:
         )
     method.tail._check(days - problem.lost)
     if days < _ADVISED and set(problem.free) & set(problem.names[3 : problem.split]):
-        _warn(
+        warn(
             f"{days} returns are too few for a reliable fit of {method}; use at least {_ADVISED} "
             "and better 1,000, or the ewma volatility, which has nothing to estimate"
         )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._checks import Array
+from varnotes._base.checks import Array
 from varnotes.fitting._problem import Problem
 from varnotes.tails._base import Density, Sampled, State, Tail
 from varnotes.volatility import Constant

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import DENSITY, GRADIENT, VARIANCE, pointer
+from varnotes._base.checks import Array
+from varnotes._base.compiled import DENSITY, GRADIENT, VARIANCE, pointer
+from varnotes._base.errors import InputError
+from varnotes._fast.likelihood import LOGLIK, loglik
+from varnotes._fast.refits import PLACES, refit
+from varnotes._fast.windows import filter_windows, least_squares
 from varnotes._parameters import Constraint, Parameter
-from varnotes.errors import InputError
-from varnotes.fitting._likelihood import LOGLIK, loglik
-from varnotes.fitting._refits import PLACES, refit
-from varnotes.fitting._windows import filter_windows, least_squares
 from varnotes.methods import _MEANS, Method
 from varnotes.tails import Normal
 from varnotes.tails._base import Density

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._checks import Array, Data, as_level, as_returns, as_sign, day
-from varnotes._compiled import VARIANCE, loaded
-from varnotes._table import show_number
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Array, Data, as_level, as_returns, as_sign, day
+from varnotes._base.compiled import VARIANCE, loaded
+from varnotes._base.display import show_number
+from varnotes._base.errors import InputError, warn
 from varnotes.fitting import _health
 from varnotes.fitting._errors import standard_errors
 from varnotes.fitting._outlook import Outlook
@@ -79,10 +79,10 @@ class Fit:
         self.status = _health.OK
         if _health.ill_posed(problem, y, *window)[0]:
             self.status = _health.ILL_POSED
-            _warn(f"the fit of {method} is {self.status}; use the empirical tail")
+            warn(f"the fit of {method} is {self.status}; use the empirical tail")
         elif problem.searches and _health.absurd(np.array(self.var()), sd)[0]:
             self.status = _health.ABSURD
-            _warn(f"after the fit of {method}, {self.status}; look for a bad price")
+            warn(f"after the fit of {method}, {self.status}; look for a bad price")
 
     def _variances(self, e: Array, first: int) -> Array:
         problem, h = self._problem, np.full(len(e) + 1, self._start)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data, as_choice, as_count, as_returns, as_series
+from varnotes._base.checks import Data, as_choice, as_count, as_returns, as_series
 from varnotes.diagnostics import acf, pacf
 from varnotes.diagnostics._inputs import as_sample, is_fit
 from varnotes.plots._style import PALETTE, axes, label, label_time, title

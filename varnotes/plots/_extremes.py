@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from varnotes._checks import Data
-from varnotes.errors import InputError
+from varnotes._base.checks import Data
+from varnotes._base.errors import InputError
 from varnotes.plots._style import PALETTE, axes, label
 from varnotes.tails import hill_estimates, mean_excess
 

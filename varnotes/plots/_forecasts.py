@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-from varnotes._checks import SIGNS, percent
+from varnotes._base.checks import SIGNS, percent
+from varnotes._base.errors import InputError
 from varnotes.backtests._field import one_field
 from varnotes.backtests._samples import is_forecast
-from varnotes.errors import InputError
 from varnotes.plots._style import INK, PALETTE, axes, label, label_time, legend, title
 from varnotes.rolling import Forecast
 

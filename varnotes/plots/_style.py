@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

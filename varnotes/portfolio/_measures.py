@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varnotes._checks import Array
+from varnotes._base.checks import Array
 from varnotes.tails._base import Density
 from varnotes.tails.empirical import _rank
 

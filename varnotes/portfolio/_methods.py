@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._checks import Array, as_choice, as_count, as_fraction, as_level, day, percent
-from varnotes.errors import InputError, _warn
+from varnotes._base.checks import Array, as_choice, as_count, as_fraction, as_level, day, percent
+from varnotes._base.errors import InputError, warn
 from varnotes.portfolio import _measures
 from varnotes.portfolio.result import PortfolioRisk
 from varnotes.simulation import _check_paths, _risk
@@ -72,7 +72,7 @@ def _history(returns: Array, horizon: int, level: float) -> Array:
     if horizon > days:
         raise InputError(f"the horizon of {horizon:,} days is longer than the {days:,} returns")
     if (days - horizon + 1) * (1 - level) < 1 - 1e-8:
-        _warn(
+        warn(
             f"{days} days are too few for a historical {percent(level)} VaR, which is then their "
             f"largest loss; use {1 / (1 - level) + horizon - 1:,.0f} or more"
         )

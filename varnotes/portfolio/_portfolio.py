@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._checks import Data, as_count, as_fraction, day
+from varnotes._base.checks import Data, as_count, as_fraction, day
+from varnotes._base.errors import InputError
 from varnotes.data import log_returns
-from varnotes.errors import InputError
 from varnotes.portfolio import _measures, _methods, _positions
 from varnotes.portfolio.result import PortfolioRisk, _money, _Printed
 

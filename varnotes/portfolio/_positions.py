@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, day
+from varnotes._base.checks import as_choice, day
+from varnotes._base.errors import InputError, warn
 from varnotes.data._returns import _as_table, log_returns
 from varnotes.data._suspects import GAP
-from varnotes.errors import InputError, _warn
 
 
 def as_columns(prices: Any) -> dict[Any, Any]:
@@ -62,7 +62,7 @@ def check_total(weights: pd.Series) -> None:
     if abs(total - 100) < 1:
         raise InputError(f"the weights add up to {total:g}; give fractions, such as 0.6 for 60%")
     if min(abs(total - usual) for usual in (1, 0, -1)) > 0.005:
-        _warn(
+        warn(
             f"the weights add up to {total:.4g}, so the rest, {1 - total:.4g}, counts as cash; "
             "divide them by their sum, or list the cash as an asset whose price is always 1"
         )
@@ -100,7 +100,7 @@ def align(columns: Mapping[Any, Any]) -> pd.DataFrame:
     ends = {name: one.index[-1] for name, one in series.items()}
     if dated and (max(ends.values()) - shared.index[-1]).days > GAP:
         first = min(ends, key=ends.__getitem__)
-        _warn(
+        warn(
             f"the prices of {first} end on {day(ends[first])} and others run to "
             f"{day(max(ends.values()))}, so the portfolio is valued on {day(shared.index[-1])}"
         )

@@ -6,8 +6,8 @@ from html import escape
 
 import pandas as pd
 
-from varnotes._checks import percent
-from varnotes._table import decimals, show_number
+from varnotes._base.checks import percent
+from varnotes._base.display import decimals, show_number
 
 
 def _money(amount: float, scale: float) -> str:

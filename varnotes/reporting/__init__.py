@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes.errors import _collected
+from varnotes._base.errors import collected
+from varnotes._base.files import check_output
 from varnotes.methods import Method
 from varnotes.portfolio import Portfolio
 from varnotes.reporting._build import build
-from varnotes.reporting._files import check_output
 from varnotes.reporting._subject import read
 from varnotes.reporting.result import Report
 
@@ -76,7 +76,7 @@ def report(
     if output is not None:
         check_output(output, source)
     data: Any = prices
-    with _collected() as heard:
+    with collected() as heard:
         if source is not None:
             data, column = read(source, column, weights, returns), None
     return build(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import SIGNS, as_choice, as_levels
+from varnotes._base.checks import SIGNS, as_choice, as_levels
+from varnotes._base.errors import InputError, VarnotesError, collected
 from varnotes.backtests import Comparison, compare, traffic_light
 from varnotes.backtests._field import labelled
-from varnotes.errors import InputError, VarnotesError, _collected
 from varnotes.methods import Method, _as_method
 from varnotes.rolling import Forecast, forecast
 from varnotes.rolling._plan import make_plan
@@ -61,7 +61,7 @@ def analyse(
     forecasts, failures, remarks = {}, {}, []
     for label, method in wanted.items():
         try:
-            with _collected() as said:
+            with collected() as said:
                 forecasts[label] = _forecast(returns, method, levels, window, side, start)
             remarks += said
         except Exception as error:
@@ -73,7 +73,7 @@ def analyse(
     table = pd.concat([one.tomorrow for one in own.values()]).set_axis(list(own))
     comparison = None
     if len(days) >= days_needed(level):
-        with _collected() as said:
+        with collected() as said:
             comparison = compare(own, tests=[*COVERAGE, "mcneil_frey"], finite_sample=True)
         remarks += said
         lights = {label: traffic_light(one.hits.iloc[-YEAR:], level) for label, one in own.items()}

@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
-from varnotes._checks import percent
+from varnotes._base.checks import percent
+from varnotes._base.errors import InputError, warn
 from varnotes.data._headings import UNKNOWN, rank
-from varnotes.errors import InputError, _warn
 from varnotes.portfolio import Portfolio
 from varnotes.portfolio._positions import as_value
 from varnotes.reporting._analysis import analyse
@@ -57,5 +57,5 @@ def build(
         result.save(output)
     left_out = [f"{label} is left out: {why}" for label, why in analysis.failures.items()]
     for message in [*subject.doubts, *left_out, *analysis.remarks]:
-        _warn(message)
+        warn(message)
     return result

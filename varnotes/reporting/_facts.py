@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varnotes._base.errors import InputError
 from varnotes.diagnostics import describe, diagnose
-from varnotes.errors import InputError
 from varnotes.portfolio import Portfolio
 from varnotes.reporting._analysis import YEAR
 from varnotes.reporting._subject import Subject

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import percent
+from varnotes._base.checks import percent
+from varnotes._base.errors import collected
+from varnotes._base.files import to_csv
 from varnotes.backtests import backtest
-from varnotes.errors import _collected
 from varnotes.reporting import _facts, _words
 from varnotes.reporting._analysis import YEAR, Analysis
 from varnotes.reporting._figures import address, draw_all
-from varnotes.reporting._files import to_csv
 from varnotes.reporting._subject import Subject
 from varnotes.reporting._verdict import CONFIDENCE_SET, SIGNIFICANCE, Verdict
 from varnotes.reporting._words import Position
@@ -76,7 +76,7 @@ def _record(analysis: Analysis, verdict: Verdict) -> dict[str, Any]:
     if analysis.comparison is None:
         return {}
     chosen = analysis.comparison.forecasts[verdict.method]
-    with _collected():  # the comparison has given the same warnings
+    with collected():  # the comparison has given the same warnings
         further = backtest(chosen, tests=list(_FURTHER))
         years = backtest(chosen, tests="traffic_light", periods="year")
     scores = analysis.table["pinball"]

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, as_returns, as_series
+from varnotes._base.checks import as_choice, as_returns, as_series
+from varnotes._base.errors import InputError, collected
 from varnotes.data import log_returns, read_prices
 from varnotes.data._columns import listed
 from varnotes.data._returns import _as_table
 from varnotes.data._suspects import suspects
-from varnotes.errors import InputError, _collected
 from varnotes.portfolio import Portfolio
 
 FEWEST = 30  # returns
@@ -39,7 +39,7 @@ def as_subject(
         other = "column" if unit is None else "returns"
         raise InputError(f"weights need the prices of each asset that they name; leave out {other}")
     portfolio = None
-    with _collected() as more:
+    with collected() as more:
         if isinstance(data, Portfolio):
             if (weights, column, unit) != (None, None, None):
                 raise InputError("a Portfolio is complete; leave out weights, column and returns")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import percent
+from varnotes._base.checks import percent
 from varnotes.fitting._health import OK
 from varnotes.reporting._analysis import COVERAGE, YEAR, days_needed
 from varnotes.reporting._words import called, counted, per_cent, series_of

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from varnotes._checks import SIGNS
+from varnotes._base.checks import SIGNS
 
 #: The name of each well-known method, and what it does.
 METHODS = {

@@ -7,8 +7,8 @@ from html import escape
 
 import pandas as pd
 
+from varnotes._base.files import check_output, replace_file
 from varnotes.backtests import Comparison
-from varnotes.reporting._files import check_output, replace_file
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data, as_returns, day, percent
+from varnotes._base.checks import Data, as_returns, day, percent
+from varnotes._base.errors import warn
 from varnotes.batch import _is_many, _run_many
-from varnotes.errors import _warn
 from varnotes.fitting._health import OK, check_length
 from varnotes.fitting._problem import Problem
 from varnotes.methods import Method, _as_method
@@ -101,7 +101,7 @@ def _forecast_all(returns: Any, methods: Iterable[Method | str], **options: Any)
     for method, problem in zip(checked, problems, strict=True):
         check_length(method, problem, shortest)
         if isinstance(method.tail, Empirical) and shortest * (1 - highest) < 1 - 1e-8:
-            _warn(
+            warn(
                 f"{shortest} days are too few for an empirical {percent(highest)} VaR, which is "
                 f"then their largest loss; use a window of {1 / (1 - highest):,.0f} or more"
             )
@@ -129,4 +129,4 @@ def _report(method: Method, status: np.ndarray, dates: pd.Index) -> None:
         kinds.append(f'{len(rows):,} "{text}" (the first for {first})')
     if kinds:
         count = f"{(status != OK).any(axis=1).sum():,} of {len(status):,}"
-        _warn(f"{count} forecasts by {method} are flagged in status: {', '.join(kinds)}")
+        warn(f"{count} forecasts by {method} are flagged in status: {', '.join(kinds)}")

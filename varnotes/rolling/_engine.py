@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._checks import SIGNS, Array
-from varnotes._progress import progress_bar
+from varnotes._base.checks import SIGNS, Array
+from varnotes._base.display import progress_bar
 from varnotes.fitting import _health
 from varnotes.fitting._outlook import Outlook
 from varnotes.fitting._problem import Problem

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, as_count, as_levels, as_sides, day
-from varnotes.errors import InputError
+from varnotes._base.checks import as_choice, as_count, as_levels, as_sides, day
+from varnotes._base.errors import InputError
 from varnotes.simulation import _check_paths
 
 _FIRST_WINDOW = 250  # of an expanding forecast without a start

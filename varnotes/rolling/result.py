@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import as_choice, as_level, day, percent
-from varnotes._table import show_number
-from varnotes.errors import InputError
+from varnotes._base.checks import as_choice, as_level, day, percent
+from varnotes._base.display import show_number
+from varnotes._base.errors import InputError
 from varnotes.fitting._health import OK
 from varnotes.methods import Method
 from varnotes.rolling._engine import Figures

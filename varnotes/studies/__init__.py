@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from varnotes._checks import as_choice
-from varnotes.errors import DownloadError
+from varnotes._base.checks import as_choice
+from varnotes._base.errors import DownloadError
 from varnotes.studies._market import Market
 from varnotes.studies.result import Study
 

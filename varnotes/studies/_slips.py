@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._checks import SIGNS
+from varnotes._base.checks import SIGNS
 from varnotes.methods import Method
 from varnotes.rolling import Forecast, _forecast_all
 

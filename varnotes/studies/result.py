@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._checks import as_choice, day
-from varnotes._table import Table, decimals, show_number
-from varnotes.errors import InputError
+from varnotes._base.checks import as_choice, day
+from varnotes._base.display import Table, decimals, show_number
+from varnotes._base.errors import InputError
 from varnotes.rolling import Forecast
 from varnotes.studies._ledger import COLUMNS, KEYS, VERDICTS, Ledger
 from varnotes.studies._market import Market

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._checks import Array, Data, as_level, as_series, as_sign
-from varnotes._compiled import DENSITY, loaded
+from varnotes._base.checks import Array, Data, as_level, as_series, as_sign
+from varnotes._base.compiled import DENSITY, loaded
+from varnotes._base.errors import InputError
 from varnotes._parameters import Component
-from varnotes.errors import InputError
 
 #: All that a tail needs to know about some days: arrays with one row a day.
 State: TypeAlias = tuple[Array, ...]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import kernel
+from varnotes._base.checks import Array
+from varnotes._base.compiled import kernel
 
 _FEW = 20  # rows, which are not worth compiling for
 

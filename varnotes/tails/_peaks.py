@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
-from varnotes._checks import Array
-from varnotes.errors import InputError
+from varnotes._base.checks import Array
+from varnotes._base.errors import InputError
 from varnotes.tails import _order, empirical
 from varnotes.tails._base import Sampled, State
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array, as_choice, as_fraction
-from varnotes.errors import InputError
+from varnotes._base.checks import Array, as_choice, as_fraction
+from varnotes._base.errors import InputError
 from varnotes.tails import _order
 from varnotes.tails._base import Sampled, State
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, gammaln
 
-from varnotes._checks import Array
-from varnotes._compiled import digamma, exp, kernel, log
+from varnotes._base.checks import Array
+from varnotes._base.compiled import digamma, exp, kernel, log
 from varnotes._parameters import Parameter
 from varnotes.tails._base import Density
 

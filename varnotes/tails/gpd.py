@@ -6,9 +6,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Array, Data, as_fraction, as_series
-from varnotes._testresult import TestResult
-from varnotes.errors import InputError
+from varnotes._base.checks import Array, Data, as_fraction, as_series
+from varnotes._base.errors import InputError
+from varnotes._base.testresult import TestResult
 from varnotes.tails._peaks import FEWEST, Peaks
 
 _LOWEST_SHAPE = -0.5  # below it, maximum likelihood loses its usual properties

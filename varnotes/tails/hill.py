@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Array, Data, as_fraction, as_series
+from varnotes._base.checks import Array, Data, as_fraction, as_series
 from varnotes.tails._peaks import FEWEST, Peaks
 from varnotes.tails.gpd import _interval
 

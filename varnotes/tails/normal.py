@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from varnotes._checks import Array
-from varnotes._compiled import kernel
+from varnotes._base.checks import Array
+from varnotes._base.compiled import kernel
 from varnotes.tails._base import Density
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import digamma, kernel
+from varnotes._base.checks import Array
+from varnotes._base.compiled import digamma, kernel
 from varnotes._parameters import Parameter
 from varnotes.tails import student
 from varnotes.tails._base import Density, State

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import betaln, stdtr, stdtrit
 
-from varnotes._checks import Array
-from varnotes._compiled import digamma, kernel, log
+from varnotes._base.checks import Array
+from varnotes._base.compiled import digamma, kernel, log
 from varnotes._parameters import Parameter
 from varnotes.tails._base import Density, State
 

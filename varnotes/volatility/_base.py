@@ -5,8 +5,8 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import helper
+from varnotes._base.checks import Array
+from varnotes._base.compiled import helper
 from varnotes._parameters import Component, Constraint, Parameter
 
 #: Gives the expectation of a function of the standardised shock.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import exp, kernel, log
+from varnotes._base.checks import Array
+from varnotes._base.compiled import exp, kernel, log
 from varnotes._parameters import Parameter
 from varnotes.volatility._base import OMEGA, STARTS, Expectation, Params, Volatility, carry
 

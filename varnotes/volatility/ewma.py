@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from varnotes._checks import as_fraction
+from varnotes._base.checks import as_fraction
 from varnotes.volatility.garch import IGARCH
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from varnotes._checks import Array, as_count
-from varnotes._compiled import dot, helper, kernel
+from varnotes._base.checks import Array, as_count
+from varnotes._base.compiled import dot, helper, kernel
 from varnotes._parameters import Constraint, Parameter
 from varnotes.volatility._base import OMEGA, Expectation, Params, Volatility
 

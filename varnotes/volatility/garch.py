@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from varnotes._checks import Array, as_count
-from varnotes._compiled import dot, fill, kernel
+from varnotes._base.checks import Array, as_count
+from varnotes._base.compiled import dot, fill, kernel
 from varnotes._parameters import Constraint, Parameter
 from varnotes.volatility._base import OMEGA, STARTS, Expectation, Params, Volatility, carry
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Array
+from varnotes._base.checks import Array
 from varnotes.studies._cdax._protocol import LEVEL
 from varnotes.tails import Normal, SkewT
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from varnotes._base.errors import VarnotesWarning
 from varnotes.backtests import angelidis_benos_loss, diebold_mariano, pinball_loss, two_stage
-from varnotes.errors import VarnotesWarning
 from varnotes.rolling import Forecast
 from varnotes.studies._slips import forecast_all, unscaled_t, without_mean
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from varnotes._base.errors import VarnotesWarning
 from varnotes.data import example, log_returns
-from varnotes.errors import VarnotesWarning
 from varnotes.rolling import Forecast
 from varnotes.studies._ledger import PercentLedger
 from varnotes.studies._market import Market

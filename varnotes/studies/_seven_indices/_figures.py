@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from varnotes._checks import Data
+from varnotes._base.checks import Data
 from varnotes.backtests import conditional_coverage, independence, kupiec
 from varnotes.diagnostics import arch_lm, describe, df_gls, jarque_bera, ljung_box
 from varnotes.rolling import Forecast

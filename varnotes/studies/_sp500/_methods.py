@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._checks import Array
+from varnotes._base.checks import Array
 from varnotes.fitting import fit
 from varnotes.methods import Method
 from varnotes.rolling import Forecast

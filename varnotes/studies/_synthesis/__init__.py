@@ -7,8 +7,8 @@ import warnings
 
 import pandas as pd
 
+from varnotes._base.errors import VarnotesWarning
 from varnotes.data import log_returns
-from varnotes.errors import VarnotesWarning
 from varnotes.rolling import Forecast
 from varnotes.studies._market import Market
 from varnotes.studies._slips import forecast_all

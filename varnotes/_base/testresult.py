@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from varnotes._checks import as_fraction
-from varnotes._table import Table, show_number, show_pvalue
+from varnotes._base.checks import as_fraction
+from varnotes._base.display import Table, show_number, show_pvalue
 
 
 @dataclass(frozen=True, eq=False, repr=False)

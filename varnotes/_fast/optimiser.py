@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import copy, dot, fill, helper
+from varnotes._base.checks import Array
+from varnotes._base.compiled import copy, dot, fill, helper
 
 
 @helper

@@ -31,7 +31,7 @@ _COLLECTOR: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 
 
 @contextmanager
-def _collected() -> Iterator[list[str]]:
+def collected() -> Iterator[list[str]]:
     """Gather our warnings instead of issuing them. Unlike catch_warnings, it is safe in threads."""
     messages: list[str] = []
     token = _COLLECTOR.set(messages)
@@ -41,12 +41,12 @@ def _collected() -> Iterator[list[str]]:
         _COLLECTOR.reset(token)
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """Issue a warning that points at the first caller outside the package."""
     if (messages := _COLLECTOR.get()) is not None:
         messages.append(message)
         return
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     frame: FrameType | None = sys._getframe()
     depth = 1
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):

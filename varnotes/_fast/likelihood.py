@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from varnotes._checks import Array
-from varnotes._compiled import (
+from varnotes._base.checks import Array
+from varnotes._base.compiled import (
     DENSITY,
     GRADIENT,
     INT,
@@ -25,7 +25,7 @@ from varnotes._compiled import (
     fill,
     helper,
     log,
-)  # fmt: skip
+)
 
 #: The types of the kernels, then of: lags, days lost to the mean, where the density's parameters
 #: begin, and the offset, basis and reciprocals that turn ``x`` into ``theta``.

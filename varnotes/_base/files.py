@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 _HARMLESS = re.compile(r"[+-]((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?)?")  # a number, or a bare sign

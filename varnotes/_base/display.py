@@ -1,12 +1,14 @@
-"""A DataFrame of results that prints rounded, whole and with its notes."""
+"""How results print, in a terminal and in a notebook."""
 
 import math
+import sys
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any, ClassVar, Self
 
 import pandas as pd
+from tqdm import tqdm
 
 
 def show_number(value: Any) -> str:
@@ -73,3 +75,10 @@ class Table(pd.DataFrame):
         notes = "<br>".join(escape(note) for note in self.notes)
         notes = notes and f"<p><small>{notes}</small></p>"
         return f"<div>{head.replace('_', '_<wbr>')}{bar}{body}{notes}</div>"
+
+
+def progress_bar(total: int, label: str, unit: str, wanted: bool | None) -> tqdm:
+    """Unless told, it shows in a terminal or a notebook once the work has taken two seconds."""
+    watched = bool(sys.stderr and sys.stderr.isatty()) or "ipykernel" in sys.modules
+    options = {"delay": 2} if wanted is None and watched else {"disable": not wanted}
+    return tqdm(total=total, desc=label, unit=unit, leave=False, **options)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import INT, INTS, MATRIX, VARIANCE, VECTOR, dot, driver, kernel
-from varnotes.fitting._likelihood import residuals
+from varnotes._base.checks import Array
+from varnotes._base.compiled import INT, INTS, MATRIX, VARIANCE, VECTOR, dot, driver, kernel
+from varnotes._fast.likelihood import residuals
 
 
 @kernel
@@ -50,3 +50,22 @@ def filter_windows(
         for t in range(n if len(z) else 0):
             z[day, t] = e[t] / math.sqrt(h[t])
     return ahead
+
+
+@driver(VARIANCE, INT, INT, INT, VECTOR, VECTOR, MATRIX)
+def unfold(
+    variance: Any, lags: int, lost: int, split: int, theta: Array, y: Array, z: Array
+) -> None:
+    """Turn each row of standardised shocks into the returns that follow the window ``y``."""
+    n, horizon, params = len(y) - lost, z.shape[1], theta[2:split]
+    e, h = np.empty(n + horizon), np.empty(n + horizon)
+    start = residuals(y, theta[0], theta[1], e[:n])
+    variance(params, lags, e[:n], start, h, 0)
+    for path in range(len(z)):
+        last = y[-1]
+        for step in range(horizon):
+            t = n + step
+            if step:
+                variance(params, lags, e[:t], start, h, t)
+            e[t] = math.sqrt(h[t]) * z[path, step]
+            last = z[path, step] = theta[0] + theta[1] * last + e[t]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from varnotes.errors import InputError
+from varnotes._base.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
 Data: TypeAlias = pd.Series | pd.DataFrame | ArrayLike

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._checks import Array
-from varnotes._compiled import CUBE, INTS, MATRIX, VECTOR, copy, dot, driver, helper
-from varnotes.fitting._likelihood import LOGLIK, MODEL
-from varnotes.fitting._optimiser import climb, outer_product
+from varnotes._base.checks import Array
+from varnotes._base.compiled import CUBE, INTS, MATRIX, VECTOR, copy, dot, driver, helper
+from varnotes._fast.likelihood import LOGLIK, MODEL
+from varnotes._fast.optimiser import climb, outer_product
 
 #: How many peaks can be followed, with one place kept for the search.
 PLACES = 5

@@ -1,0 +1,1 @@
+"""The compiled engine: the likelihood, its optimiser, warm refits and simulated paths."""
