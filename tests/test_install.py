@@ -52,6 +52,7 @@ def test_a_new_environment_runs_the_readme_and_every_command(requirement, tmp_pa
         "report": ([prices, "--output", "report.html"], "99% VaR"),
         "study": (["sp500", "--stand-ins"], "STAND-IN"),
         "fetch": (["--list"], "DAX"),
+        "compile": ([], "compiled"),
     }
     listed = re.findall(r"^    ([a-z]+) ", run(program, "--help", cwd=tmp_path).stdout, re.M)
     assert set(listed) == set(lines)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from varnotes._base.errors import InputError, VarnotesError, VarnotesWarning
-from varnotes.cli import _backtest, _fetch, _forecast, _report, _study
+from varnotes.cli import _backtest, _compile, _fetch, _forecast, _report, _study
 from varnotes.cli._messages import notice, notices, say
 from varnotes.cli._parser import Parser, join_levels
 
@@ -24,6 +24,7 @@ _COMMANDS = {
     "report": _report,
     "study": _study,
     "fetch": _fetch,
+    "compile": _compile,
 }
 
 
