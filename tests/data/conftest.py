@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.data import _yfinance
+from varnotes.data import yahoo_finance
 
 
 @pytest.fixture
@@ -103,7 +103,7 @@ def canned(monkeypatch, tmp_path):
     for manager in cache._TzDBManager, cache._CookieDBManager:
         monkeypatch.setattr(manager, "_db", None)
         monkeypatch.setattr(manager, "_cache_dir", str(tmp_path / "yfinance"))
-    monkeypatch.setattr(_yfinance, "now", lambda: yahoo.clock)
+    monkeypatch.setattr(yahoo_finance, "now", lambda: yahoo.clock)
     monkeypatch.setenv("VARNOTES_DATA", str(tmp_path / "data"))
     monkeypatch.delenv("VARNOTES_OFFLINE")
     yahoo.file = tmp_path / "data" / "yahoo" / "daily-ACME.json"

@@ -8,7 +8,7 @@ import pooch
 import pytest
 
 import varnotes as vn
-from varnotes.data import _fetch
+from varnotes.data import datasets
 
 BODY = b"Date,Close,Adj Close\n2020-03-16,100,1\n2020-03-17,300,2\n"
 
@@ -40,7 +40,7 @@ def server(monkeypatch, tmp_path):
     server.file = tmp_path / "data" / "sp500.csv"
     manifest = vn.sources().loc[["sp500"]]
     manifest = manifest.assign(url=server.url, sha256=hashlib.sha256(BODY).hexdigest())
-    monkeypatch.setattr(_fetch, "sources", lambda: manifest)
+    monkeypatch.setattr(datasets, "sources", lambda: manifest)
     monkeypatch.setenv("VARNOTES_DATA", str(server.file.parent))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("VARNOTES_OFFLINE")
@@ -88,7 +88,7 @@ def test_default_folder_is_the_users_cache(server, monkeypatch, tmp_path):
 def test_failed_download_says_where_the_file_goes(server, monkeypatch, mode, cause):
     server.mode = mode
     if mode == "silent":
-        monkeypatch.setattr(_fetch, "TIMEOUT", 0.1)
+        monkeypatch.setattr(datasets, "TIMEOUT", 0.1)
     with pytest.raises(vn.DownloadError, match=cause) as caught:
         vn.fetch("sp500")
     assert str(caught.value).endswith(f"save {server.url} by hand as {server.file}")

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.data._rows import MOST
+from varnotes.data.cells import MOST
 
 EXPECTED = {pd.Timestamp("2020-03-12"): 1000.5, pd.Timestamp("2020-03-13"): 1100.25}
 ROWS = [["Date", "Close"], [dt.date(2020, 3, 12), 1000.5], [dt.date(2020, 3, 13), 1100.25]]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.data import _cache
+from varnotes.data import cache
 
 FORMAT_1 = Path(__file__).with_name("format-1")
 STORED = FORMAT_1 / "yahoo" / "daily-%5EMADE.UP.json"
@@ -24,9 +24,9 @@ def test_format_1_is_read_for_ever(monkeypatch):
 
 def test_format_1_is_what_is_written(monkeypatch, tmp_path):
     monkeypatch.setenv("VARNOTES_DATA", str(FORMAT_1))
-    history = _cache.load("^MADE.UP")
+    history = cache.load("^MADE.UP")
     monkeypatch.setenv("VARNOTES_DATA", str(tmp_path))
-    _cache.save("^MADE.UP", history)
+    cache.save("^MADE.UP", history)
     assert (tmp_path / "yahoo" / STORED.name).read_text() == STORED.read_text()
 
 
@@ -166,7 +166,7 @@ def test_processes_at_once_only_ever_see_whole_files(canned, fork):
         for _ in range(4):
             vn.yahoo("ACME", refresh=True)
             for _ in range(5):
-                ratios = _cache.load("ACME").prices["close"] / canned.closes
+                ratios = cache.load("ACME").prices["close"] / canned.closes
                 assert (len(ratios), ratios.nunique()) == (62, 1)
 
     processes = [fork.Process(target=work, args=[factor], daemon=True) for factor in (1, 2, 4)]

@@ -15,7 +15,7 @@ from varnotes.backtests import backtest
 from varnotes.cli import _forecast, _parser, _source
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json
-from varnotes.cli._sheet import Sheet
+from varnotes.data.values import Sheet
 
 
 def _period(text: str) -> tuple[str, tuple[str | None, str | None]]:
@@ -50,11 +50,11 @@ def _own_forecasts(args: argparse.Namespace) -> Sheet | None:
     """The file's columns, if they hold the forecasts to be tested."""
     if args.loss or args.var or args.es:
         with _source.naming(args.file):
-            return Sheet(args)
+            return _source.read_sheet(args)
     if not os.path.isfile(os.path.expanduser(args.file)):  # a pipe can be read only once
         return None
     try:
-        sheet = Sheet(args)
+        sheet = _source.read_sheet(args)
     except InputError:
         return None  # the reader of prices will say why
     ours = "method" in args and (args.returns or args.column)

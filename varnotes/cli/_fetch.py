@@ -9,7 +9,7 @@ from varnotes._base.checks import as_choice, day
 from varnotes._base.errors import DownloadError
 from varnotes.cli._messages import say
 from varnotes.data import fetch, sources
-from varnotes.data._folder import folder
+from varnotes.data.cache import folder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

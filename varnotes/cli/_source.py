@@ -10,11 +10,11 @@ import pandas as pd
 from varnotes._base.checks import as_returns, day
 from varnotes._base.errors import InputError
 from varnotes.cli._messages import notice
-from varnotes.cli._sheet import Sheet
 from varnotes.cli._ticker import from_yahoo, is_ticker, missing_file
 from varnotes.data import log_returns, read_prices, read_returns
-from varnotes.data._columns import listed
-from varnotes.data._headings import names_returns
+from varnotes.data.cells import names_returns
+from varnotes.data.table import listed
+from varnotes.data.values import Sheet
 
 
 def add_source_flags(parser: argparse.ArgumentParser) -> None:
@@ -73,12 +73,20 @@ def _read(reader: Callable[..., Any], args: argparse.Namespace) -> pd.Series:
         raise InputError(fault)
     if args.column == "*":
         raise InputError("--column takes one series, not all of them")
-    options = {name: getattr(args, name) for name in ("dayfirst", "decimal", "encoding", "sheet")}
     try:
-        return reader(args.file, args.column, **options)
+        return reader(args.file, args.column, **_options(args))
     except InputError as error:
         message = str(error).removesuffix(" (see read_returns)")
         raise InputError(message.replace("; use read_prices", "; leave out --returns")) from None
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("dayfirst", "decimal", "encoding", "sheet")}
+
+
+def read_sheet(args: argparse.Namespace) -> Sheet:
+    """FILE's columns by heading."""
+    return Sheet(args.file, **_options(args))
 
 
 def returns_in(sheet: Sheet, column: str | None) -> pd.Series:

@@ -11,7 +11,7 @@ import pandas as pd
 from varnotes._base.checks import as_choice, day
 from varnotes._base.errors import InputError, warn
 from varnotes.data._returns import _as_table, log_returns
-from varnotes.data._suspects import GAP
+from varnotes.data.suspects import GAP
 
 
 def as_columns(prices: Any) -> dict[Any, Any]:

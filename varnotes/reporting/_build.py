@@ -5,7 +5,7 @@ from typing import Any
 
 from varnotes._base.checks import percent
 from varnotes._base.errors import InputError, warn
-from varnotes.data._headings import UNKNOWN, rank
+from varnotes.data.cells import UNKNOWN, rank
 from varnotes.portfolio import Portfolio
 from varnotes.portfolio._positions import as_value
 from varnotes.reporting._analysis import analyse

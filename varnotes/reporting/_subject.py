@@ -9,9 +9,9 @@ import pandas as pd
 from varnotes._base.checks import as_choice, as_returns, as_series
 from varnotes._base.errors import InputError, collected
 from varnotes.data import log_returns, read_prices
-from varnotes.data._columns import listed
 from varnotes.data._returns import _as_table
-from varnotes.data._suspects import suspects
+from varnotes.data.suspects import suspects
+from varnotes.data.table import listed
 from varnotes.portfolio import Portfolio
 
 FEWEST = 30  # returns

@@ -17,8 +17,6 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
-from varnotes.data._folder import folder
-
 #: Raise this only for a change that would mislead an older reader, and go on reading format 1.
 FORMAT = 1
 COLUMNS = ["close", "adjusted"]
@@ -96,3 +94,21 @@ def save(symbol: str, history: History) -> None:
             for left in path.parent.glob(".*.part"):  # by a process that was killed
                 if left.stat().st_mtime < time.time() - 86400:
                     left.unlink()
+
+
+#: Seconds to wait for each request.
+TIMEOUT = 5.0
+
+
+def folder() -> Path:
+    """The folder named by VARNOTES_DATA, or else the user's cache."""
+    if named := os.environ.get("VARNOTES_DATA"):
+        return Path(os.path.expanduser(named))
+    import pooch
+
+    return Path(pooch.os_cache("varnotes"))
+
+
+def offline() -> bool:
+    """Whether VARNOTES_OFFLINE forbids downloads."""
+    return os.environ.get("VARNOTES_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")

@@ -1,21 +1,21 @@
-"""From the cells of one series to its numbers by date."""
+"""From a table's cells to numbers by date: one checked series, or any column as it stands."""
 
+import datetime as dt
+import math
 import re
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from varnotes._base.checks import day, days
-from varnotes._base.dates import is_date, parse_dates
+from varnotes._base.dates import fold, from_stamp, is_date, is_stamp, parse_dates
 from varnotes._base.errors import InputError
-from varnotes.data._columns import key, listed
-from varnotes.data._layout import is_heading
-from varnotes.data._numbers import find_decimal, is_missing, is_number, parse_numbers
-from varnotes.data._order import mend_dates
-from varnotes.data._rows import sample
-from varnotes.data._suspects import suspects
-from varnotes.data._table import Place, Table
+from varnotes.data.cells import find_decimal, is_missing, is_number, parse_numbers, sample
+from varnotes.data.layout import is_heading
+from varnotes.data.suspects import report, suspects
+from varnotes.data.table import File, Place, Table, key, listed
 
 #: Times the median size of a return. The crash of 1987 was 45 times the S&P 500's.
 OUTLIER = 75
@@ -34,8 +34,7 @@ class Values:
         """One series on ascending dates, and a phrase for each thing to warn of."""
         place = self.table.find(wanted)
         dates, numbers, blanks, doubts = self._cells(place)
-        decimal = self._decimal or find_decimal(numbers, self._others, self.table.separator)
-        found = pd.DataFrame({"line": list(numbers), "value": parse_numbers(numbers, decimal)})
+        found = pd.DataFrame({"line": list(numbers), "value": self._numbers(numbers)})
         found["date"], mended = self._dates(dates)
         if self.table.returns:
             series = _as_returns(found)
@@ -48,10 +47,14 @@ class Values:
         series.name = series.attrs["column"] = place.name
         return series, doubts + mended
 
+    def _numbers(self, cells: dict[int, str]) -> list[float]:
+        decimal = self._decimal or find_decimal(cells, self._others, self.table.separator)
+        return parse_numbers(cells, decimal)
+
     def _dates(self, cells: dict[int, str]) -> tuple[pd.DatetimeIndex, list[str]]:
         """The columns of a wide table mostly have the same dates, which are then read once."""
         if self._last is None or self._last[0] != cells:
-            dates, doubts = mend_dates(parse_dates(cells, self._dayfirst), cells)
+            dates, doubts = _mend_dates(parse_dates(cells, self._dayfirst), cells)
             self._last = cells, pd.DatetimeIndex(dates).as_unit("ns"), doubts
         return self._last[1:]
 
@@ -158,3 +161,111 @@ def _holes(blanks: dict[int, str], lines: list[int]) -> list[str]:
     """Unlike a missing price, which the next return spans, a missing return may be a lost move."""
     inside = [f"{date} (line {n})" for n, date in blanks.items() if lines[0] < n < lines[-1]]
     return [f"the days left out for want of a return, {days(inside)}"] if inside else []
+
+
+_AFTERNOON_IN_UTC = re.compile(r"[T ](1[3-9]|2\d):[03]0(:00(\.0+)?)? ?(Z|UTC|GMT|\+00(:?00)?)$")
+
+
+def _mend_dates(dates: list[dt.date], cells: dict[int, str]) -> tuple[list[dt.date], list[str]]:
+    """The dates as they were meant, and a phrase for each repair or doubt."""
+    if len(dates) < 10:
+        return dates, []
+    weekdays = {date.weekday() for date in dates}
+    if weekdays == {6, 0, 1, 2, 3} and all(map(_eastern_midnight, cells.values())):
+        doubt = "the dates, each moved to the next day: they were the exchange's midnights in UTC"
+        return [date + dt.timedelta(1) for date in dates], [doubt]
+    if len(weekdays) == 5 and max(weekdays) > 4 and all(map(is_stamp, cells.values())):
+        return dates, [f"the dates from {dates[0]}, which are numbers and include weekends"]
+    if _ordered(dates):
+        return dates, []
+    # A spreadsheet set for another country turns 03/04 into the wrong date, and leaves 13/04 alone.
+    swapped = [dt.date(d.year, d.day, d.month) if d.day <= 12 else d for d in dates]
+    if _ordered(swapped):
+        first = next(new for new, old in zip(swapped, dates, strict=True) if new != old)
+        doubt = f"the dates up to the 12th, such as {first}, whose day and month were swapped back"
+        return swapped, [doubt + " to put the rows in order"]
+    lines = list(cells)
+    strays = [
+        f"{here} (line {lines[i]})"
+        for i, (before, here, after) in enumerate(zip(dates, dates[1:], dates[2:], strict=False), 1)
+        if abs(after - before).days <= 7 < abs(here - before).days
+        and not min(before, after) <= here <= max(before, after)
+    ]
+    rising = sum(a < b for a, b in pairwise(dates)) / (len(dates) - 1)
+    shuffled = 0.2 < rising < 0.8
+    return dates, [f"a date out of order, {days(strays)}"] if strays and not shuffled else []
+
+
+def _eastern_midnight(cell: str) -> bool:
+    return bool(_AFTERNOON_IN_UTC.search(from_stamp(cell) if is_stamp(cell) else cell))
+
+
+def _ordered(dates: list[dt.date]) -> bool:
+    return all(a <= b for a, b in pairwise(dates)) or all(a >= b for a, b in pairwise(dates))
+
+
+class Sheet(Values):
+    """A file's columns by heading, row for row: returns, or someone's losses and forecasts."""
+
+    def __init__(
+        self,
+        path: File,
+        *,
+        dayfirst: bool | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> None:
+        table = Table(path, encoding, sheet, returns=True)
+        super().__init__(table, dayfirst, decimal)
+        self._path, self._date, header = path, table.dates[0], table.header
+        self._rows = [
+            row
+            for row in table.body
+            if is_date(row.cell(self._date)) or any(map(is_number, row.cells))
+        ]
+        self._headings = [
+            (header[0].cell(j) if header else "") or f"column {j + 1}"
+            for j in range(max(len(row.cells) for row in header + sample(self._rows)))
+        ]
+
+    def __contains__(self, heading: str) -> bool:
+        return fold(heading) in map(fold, self._headings)
+
+    def numeric(self) -> list[str]:
+        """The headings of the columns that hold numbers."""
+        return [
+            heading
+            for j, heading in enumerate(self._headings)
+            if j != self._date and any(is_number(row.cell(j)) for row in self._rows)
+        ]
+
+    def dates(self) -> pd.DatetimeIndex:
+        """Each row's date, in the file's order."""
+        dates, doubts = self._dates({row.line: row.cell(self._date) for row in self._rows})
+        report(self._path, doubts, "number")
+        return dates.rename("date")
+
+    def words(self, heading: str, option: str) -> dict[int, str]:
+        """A column's cells by line. ``option`` is the one that names the column."""
+        found = [j for j, name in enumerate(self._headings) if name == heading]
+        found = found or [j for j, name in enumerate(self._headings) if fold(name) == fold(heading)]
+        if len(found) > 1:
+            raise InputError(f"several columns are headed {heading!r}; rename all but one")
+        if not found:
+            raise InputError(
+                f"no column is headed {heading!r}; set {option} to one of {listed(self.numeric())}"
+            )
+        return {row.line: row.cell(found[0]) for row in self._rows}
+
+    def numbers(self, heading: str, option: str) -> list[float]:
+        """A column's numbers, with NaN for an empty cell."""
+        cells, values = {}, {}
+        for line, cell in self.words(heading, option).items():
+            values[line] = math.inf if cell.lower() == "inf" else math.nan
+            if is_number(cell):
+                cells[line] = cell
+            elif not is_missing(cell) and cell.lower() != "inf":
+                raise InputError(f"{cell[:40]!r} on line {line} is not a number")
+        values.update(zip(cells, self._numbers(cells), strict=True))
+        return list(values.values())

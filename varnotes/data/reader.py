@@ -2,16 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from varnotes._base.errors import InputError
-from varnotes.data._suspects import report
-from varnotes.data._table import Table
-from varnotes.data._values import Values
-
-File: TypeAlias = str | os.PathLike[str]
+from varnotes.data.suspects import report
+from varnotes.data.table import File, Table
+from varnotes.data.values import Values
 
 
 def read_prices(
