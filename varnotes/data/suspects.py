@@ -1,42 +1,128 @@
 """Prices that can be read but deserve a second look."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._base.checks import day, days
+from varnotes._base.checks import day
 from varnotes._base.errors import warn
 
-#: A three-for-two split moves a price by a factor of 1.5; the crash of 1987 moved the S&P by 1.26.
-JUMP = 1.45
+#: A jump is a log return over both numbers of a pair: a size, and a multiple of the volatility.
+#: A four-for-three split is 0.288. The S&P 500's crash of 1987 was 0.229, or 20 times the
+#: volatility of the month before it. The second pair is for calm series, such as a bond fund.
+JUMPS = [(0.24, 7), (0.08, 25)]
+#: The moves on each side of a day that give its volatility.
+NEIGHBOURS = 20
 #: Vendors repeat a price over holidays, but for less than a trading week.
 STALE = 5
 #: Calendar days. Markets close for up to twelve at the lunar new year.
 GAP = 14
 
+_PHRASES = {
+    "jump": "a jump that may be a split, a change of unit or a bad price on",
+    "adjustment": "a jump in the adjusted close that the close lacks on",
+    "stale": "a price that does not move from",
+    "gap": "a gap from",
+}
 
-def suspects(prices: pd.Series) -> list[str]:
-    """A phrase, with dates, for each kind of fault that ascending positive prices show."""
-    dates, values = pd.DatetimeIndex(prices.index), prices.to_numpy()
-    ratios = values[1:] / values[:-1]
-    jumps = [
-        f"{day(dates[i + 1])} ({values[i]:g} to {values[i + 1]:g})"
-        for i in np.flatnonzero(np.abs(np.log(ratios)) > np.log(JUMP)).tolist()
-    ]
-    edges = np.flatnonzero(np.diff(np.r_[0, ratios == 1, 0])).reshape(-1, 2)
-    stale = [f"{day(dates[i])} to {day(dates[j])}" for i, j in edges if j - i >= STALE]
-    steps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
-    longest = max(GAP, 3 * np.median(steps)) if len(steps) else GAP
-    before = np.flatnonzero(steps > longest).tolist()
-    gaps = [f"{day(dates[i])} to {day(dates[i + 1])}" for i in before]
-    kinds = {
-        "a jump that may be a split, a change of unit or a bad price on": jumps,
-        "a price that does not move from": stale,
-        "a gap from": gaps,
+
+class Finding(str):
+    """A phrase about one kind of fault in a series.
+
+    ``kind`` is "jump", "adjustment", "stale" or "gap". ``dates`` ascend, with one for each case:
+    the day of a jump, the last day of a stale run, or the day on which prices resume after a gap.
+    """
+
+    kind: str
+    dates: pd.DatetimeIndex
+
+
+class Doubts(str):
+    """The text of a warning, with the findings that it names, for those who collect it."""
+
+    findings: list[Finding]
+
+
+def suspects(prices: pd.Series, close: pd.Series | None = None) -> list[Finding]:
+    """A finding for each kind of fault that positive prices on ascending dates show.
+
+    ``close`` is the unadjusted close, if the prices are adjusted.
+    """
+    dates, values = pd.DatetimeIndex(prices.index), prices.to_numpy(float)
+    moves = np.diff(np.log(values))
+    if not len(moves):
+        return []
+    steps = np.diff(dates.tz_localize(None).normalize().to_numpy()) / np.timedelta64(1, "D")
+    step = np.median(steps)
+
+    def changes(found: np.ndarray) -> dict[int, str]:
+        ends = (np.flatnonzero(found) + 1).tolist()
+        return {i: f"{day(dates[i])} ({values[i - 1]:g} to {values[i]:g})" for i in ends}
+
+    def spans(found: Sequence[Sequence[int]]) -> dict[int, str]:
+        return {j: f"{day(dates[i])} to {day(dates[j])}" for i, j in found}
+
+    # A price that never moves is cash. Three weeks or two months without a move are stale too.
+    runs = np.flatnonzero(np.diff(np.r_[0, moves == 0, 0])).reshape(-1, 2).tolist()
+    shortest = STALE if step < 5 else 3 if step < 20 else 2
+    holes = np.flatnonzero(steps > max(GAP, 1.75 * step)).tolist()
+    cases = {
+        "jump": changes(np.abs(moves) > largest_moves(moves)),
+        "adjustment": {} if close is None else changes(_misadjusted(moves, close.reindex(dates))),
+        "stale": spans([(i, j) for i, j in runs if j - i >= shortest and moves.any()]),
+        "gap": spans([(i, i + 1) for i in holes]),
     }
-    return [f"{kind} {days(found)}" for kind, found in kinds.items() if found]
+    return [_finding(kind, found, dates) for kind, found in cases.items() if found]
 
 
-def report(source: object, doubts: list[str], what: str = "price") -> None:
+def _finding(kind: str, cases: dict[int, str], dates: pd.DatetimeIndex) -> Finding:
+    """Name the last five cases, since the latest matter most to a forecast."""
+    rest = f" and {len(cases) - 5:,} earlier" if len(cases) > 5 else ""
+    finding = Finding(f"{_PHRASES[kind]} {', '.join(list(cases.values())[-5:])}{rest}")
+    finding.kind, finding.dates = kind, dates[list(cases)]
+    return finding
+
+
+def largest_moves(moves: np.ndarray) -> np.ndarray:
+    """For each day, the size of the largest log return that would not be a jump."""
+    if np.count_nonzero(moves) < 10:  # too few to give a volatility
+        return np.full(len(moves), np.log(1.45))
+    nearby, usual = _volatility(moves)
+    bounds = np.min([np.maximum(size, times * nearby) for size, times in JUMPS], axis=0)
+    # A crisis does not excuse a price that halves, unless the series is always that volatile.
+    return np.minimum(bounds, max(np.log(1.7), JUMPS[0][1] * usual))
+
+
+def _volatility(moves: np.ndarray) -> tuple[np.ndarray, float]:
+    """The standard deviation around each day, and that of the whole series, which is its floor.
+
+    A crash comes among other large moves, and a split does not. Days without a move are left out,
+    and so are the day itself and its two largest neighbours, which may be faults too.
+    """
+    sizes = np.abs(moves[moves != 0])
+    usual = 1.48 * float(np.median(sizes))  # the factors are those of a normal distribution
+    padded = np.pad(sizes, NEIGHBOURS, constant_values=np.nan)
+    around = np.delete(sliding_window_view(padded, 2 * NEIGHBOURS + 1), NEIGHBOURS, axis=1)
+    around.sort(axis=1)
+    kept = np.isfinite(around).sum(axis=1, keepdims=True) - 2
+    nearby = 1.25 * around.mean(axis=1, where=np.arange(2 * NEIGHBOURS) < kept)
+    latest = np.maximum(np.cumsum(moves != 0) - 1, 0)
+    return np.maximum(nearby, usual)[latest], usual
+
+
+def _misadjusted(moves: np.ndarray, close: pd.Series) -> np.ndarray:
+    """Which adjusted returns are far from the close's. A sound adjustment removes a jump."""
+    plain = np.diff(np.log(close.where(close > 0).to_numpy(float)))
+    # Adjusted prices of a few cents move by whole cents, which the volatility allows for.
+    noise = 3 * _volatility(moves)[0] if np.count_nonzero(moves) >= 10 else 0
+    return np.abs(moves) - np.abs(plain) > np.maximum(0.1, noise)
+
+
+def report(source: object, doubts: Sequence[str], what: str = "price") -> None:
     """Name all the doubts about one series in one warning."""
     if doubts:
-        warn(f"{source}: check {'; '.join(doubts)}. No {what} was changed.")
+        message = Doubts(f"{source}: check {'; '.join(doubts)}. No {what} was changed.")
+        message.findings = [doubt for doubt in doubts if isinstance(doubt, Finding)]
+        warn(message)
