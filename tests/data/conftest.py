@@ -50,6 +50,9 @@ class CannedYahoo:
             error = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
             return 404, json.dumps({"chart": {"result": None, "error": error}})
         assert params["interval"] == "1d"
+        if params.get("period2", 0) - params.get("period1", 0) > 100 * 365.25 * 86400:
+            error = {"code": "Unprocessable Entity", "description": "Only 100 years are allowed"}
+            return 422, json.dumps({"chart": {"result": None, "error": error}})
         return 200, json.dumps({"chart": {"result": [self._chart(symbol, params)], "error": None}})
 
     def _chart(self, symbol, params):
@@ -72,6 +75,7 @@ class CannedYahoo:
             "symbol": symbol,
             "instrumentType": "EQUITY",
             "exchangeTimezoneName": zone,
+            "firstTradeDate": int(stamps.iloc[0]),
             "priceHint": 2,
             "currentTradingPeriod": {"regular": hours | {"timezone": "", "gmtoffset": 0}},
             "validRanges": ["1d", "5d", "1mo", "max"],

@@ -79,7 +79,7 @@ def test_spellings_of_dates(read, spelling):
         ("Date,X\n{A},9\n########,9\n{B},9", "'########' is not a date"),
         ("Date,Open,Close\n{A},7,9\nDate,Close,Open\n{B},9,7", "line 3 begins a table with other"),
         ("Date;Open;Close\n{A};7;9\n{B};;7;9\n2020-03-16;7;9", "line 3 has 4 cells under 3"),
-        ("Date,X\n200301,7\n200302,8", "needs a day's date.*line 2"),
+        ("Date,X\n200301,7\n200302,8", "needs a price and a date.*line 2"),
         ('[{{"date": "{A}", "close": 7}}]', "JSON"),
     ],
 )

@@ -1,16 +1,23 @@
 """yahoo, through the real yfinance, over canned replies."""
 
 import datetime as dt
+import http.server
 import logging
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from curl_cffi.requests import exceptions
+from curl_cffi.requests import Session, exceptions
 
 import varnotes as vn
 from varnotes.cli import main
+from varnotes.data import yahoo_finance
+
+BROKEN = '{"chart": {"result": null, "error": {"code": "500", "description": "Internal error"}}}'
+REAL_REQUEST = Session.request
 
 
 def test_adjusted_closes_by_default_and_plain_ones_on_request(canned):
@@ -83,6 +90,9 @@ def test_suspect_and_negative_prices_are_named(canned):
         (exceptions.ConnectionError("refused"), "no connection"),
         (exceptions.Timeout("timed out"), "no connection"),
         ((503, "<html>Will be right back</html>"), "may be down"),
+        ((500, BROKEN), "HTTP 500.*may be down"),
+        ((200, BROKEN), "Internal error.*may be down"),
+        ((401, "Unauthorized"), "HTTP 401"),
         ((200, '{"chart": {"resu'), "may be down"),
         ((200, "{}"), "upgrade yfinance"),
     ],
@@ -101,6 +111,73 @@ def test_each_failure_has_its_message_and_is_not_remembered(
     assert not canned.file.exists()
     canned.fault = None
     assert len(vn.yahoo("ACME")) == 62
+
+
+def test_a_failure_after_the_symbol_was_found_is_not_an_unknown_symbol(canned, monkeypatch):
+    reply = canned.reply
+    monkeypatch.setattr(
+        canned, "reply", lambda url, p: (500, BROKEN) if "period1" in p else reply(url, p)
+    )
+    with pytest.raises(vn.DownloadError, match=r"Internal error.*may be down"):
+        vn.yahoo("ACME")
+
+
+def test_a_history_of_over_a_century_is_whole(canned):
+    dates = pd.date_range("1905-01-02", "2020-03-31", freq="13W-MON").as_unit("ns")
+    closes = pd.Series(np.linspace(100, 200, len(dates)).round(2), dates)
+    canned.add("OLD", closes)
+    assert vn.yahoo("OLD").to_dict() == closes.to_dict()
+
+
+@pytest.fixture
+def slow_line(canned, monkeypatch):
+    """The history comes through the real curl from a server on loopback, and takes a second."""
+    answer, bodies = Session.request, []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = bodies.pop()
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[:100])
+            time.sleep(1)
+            self.wfile.write(body[100:])
+
+        def log_message(self, *args):
+            pass
+
+    def request(self, method, url, params=None, timeout=None, **_):
+        if "period1" not in (params or {}):
+            return answer(self, method, url, params)
+        bodies.append(canned.reply(url, params)[1].encode())
+        return REAL_REQUEST(self, method, f"http://127.0.0.1:{server.server_port}", timeout=timeout)
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(Session, "request", request)
+    monkeypatch.setattr(yahoo_finance, "TIMEOUT", 0.3)
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05]).start()
+        yield
+        server.shutdown()
+
+
+def test_a_history_may_take_longer_than_a_connection(slow_line):
+    assert len(vn.yahoo("ACME")) == 62
+
+
+def test_a_history_that_takes_too_long_blames_the_line(slow_line, monkeypatch):
+    monkeypatch.setattr(yahoo_finance, "PATIENCE", 0.2)
+    with pytest.raises(vn.DownloadError, match="broke off or was too slow"):
+        vn.yahoo("ACME")
+
+
+def test_a_jump_that_only_the_adjusted_close_has_is_named(canned):
+    calm = canned.closes[:"2020-02-20"]
+    canned.add("ODD", calm, calm * np.where(calm.index < "2020-01-16", 0.85, 1))
+    with pytest.warns(vn.VarnotesWarning, match="that the close lacks on 2020-01-16"):
+        vn.yahoo("ODD")
+    assert vn.yahoo("ODD", adjusted=False).to_dict() == calm.to_dict()
 
 
 def test_unknown_symbol(canned):

@@ -1,14 +1,20 @@
 """Dates, however they are spelled."""
 
+import calendar
 import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
 from itertools import pairwise
+from typing import TypeAlias
+
+import pandas as pd
 
 from varnotes._base.errors import InputError
 
 # ruff: noqa: RUF001 (the Greek letters are meant)
+
+Day: TypeAlias = str | dt.date | None
 
 _NAMES = [
     "january januar janner janvier januari enero gennaio janeiro styczen stycznia ocak",
@@ -46,6 +52,15 @@ _TIME = re.compile(
     r"|(t?(?<!\d)\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?|(?<=\d{4} )\d\d?(\.\d\d){1,2}$|\b\d\d? ?[ap]m\b)"
     r"([ap]\.m\.|[a-z_/ ])*([+-]\d\d?:?\d{0,2})?( ?[(\[][\w/ ]+[)\]]| [a-z]{3,5}$)?"
 )
+_MONTH = [
+    re.compile(pattern.format(year=r"(?P<year>1[7-9]\d\d|2[01]\d\d)", name=r"[^\W\d_]{3,}"))
+    for pattern in (
+        r"{year}(?:[-/]|[ -]?m|[年년] ?)(?P<month>\d\d?)[月월]?",
+        r"(?P<month>\d\d?)[-/]{year}",
+        r"(?P<month>{name})[ ,./-]*(?:de )?{year}",
+        r"{year}[ ./-]*(?P<month>{name})\.?",
+    )
+]
 _PLAIN = re.compile(r"\d{1,7}[.,]\d+")
 _FILLER = re.compile(r".{1,3}|tues|thurs?|.*(day|tag|dag|woch|di|che)")  # weekdays, "th", "de"
 
@@ -83,15 +98,31 @@ def _fields(cell: str) -> tuple[str, str, str, bool] | None:
     return numbers[0], numbers[1], numbers[2], bool(months) or len(numbers[0]) == 4
 
 
+def month_end(cell: str) -> dt.date | None:
+    """The last day of a month that is written like Jan 2020, 2020-01, 01/2020 or 2020M01."""
+    text = fold(cell) if 5 < len(cell) < 25 and not _PLAIN.fullmatch(cell) else ""
+    for pattern in _MONTH if text else []:
+        if match := pattern.fullmatch(text):
+            year, month = int(match["year"]), MONTHS.get(match["month"], match["month"])
+            if month.isdecimal() and 1 <= int(month) <= 12:
+                return dt.date(year, int(month), calendar.monthrange(year, int(month))[1])
+    return None
+
+
 def is_date(cell: str) -> bool:
-    """Whether a cell is written like a date."""
+    """Whether a cell is written like a day or a month."""
+    return is_day(cell) or month_end(cell) is not None
+
+
+def is_day(cell: str) -> bool:
+    """Whether a cell is written like a date with a year, a month and a day."""
     return 5 < len(cell) < 80 and not _PLAIN.fullmatch(cell) and _fields(cell) is not None
 
 
 def resembles_date(cell: str) -> bool:
     """Whether a cell is a date, a number for one, or a date that is mistyped or lost."""
     pattern = r"\d{5,}+.*|#.*|[^\d]{0,12}(\d{1,4}\D{1,12}){1,2}\d{1,4}\D?"
-    return is_date(cell) or bool(re.fullmatch(pattern, cell))
+    return is_day(cell) or bool(re.fullmatch(pattern, cell))
 
 
 def is_stamp(cell: str) -> bool:
@@ -100,7 +131,13 @@ def is_stamp(cell: str) -> bool:
 
 
 def parse_dates(cells: dict[int, str], dayfirst: bool | None) -> list[dt.date]:
-    """The dates in a column, given by line. Times and zones are dropped, not converted."""
+    """The dates in a column, given by line. Times and zones are dropped, not converted.
+
+    In a column of months, each is dated at its last day. A month among days is an error.
+    """
+    months = {line: end for line, c in cells.items() if not is_day(c) and (end := month_end(c))}
+    if len(months) > len(cells) / 2:
+        cells = cells | {line: str(end) for line, end in months.items()}
     stamps = sum(map(is_stamp, cells.values())) > len(cells) / 2
     fields = {}
     for line, cell in cells.items():
@@ -131,6 +168,20 @@ def parse_dates(cells: dict[int, str], dayfirst: bool | None) -> list[dt.date]:
             order = "" if known else f" with dayfirst={dayfirst}"
             raise InputError(f"{cells[line]!r} on line {line} is not a real date{order}") from None
     return dates
+
+
+def as_day(value: object, what: str) -> pd.Timestamp | None:
+    """The first day of a year or a month if ``what`` is "start", and else its last."""
+    if value is None:
+        return None
+    text = str(value)[:10] if isinstance(value, dt.date) else str(value)
+    try:
+        if re.fullmatch(r"(1[7-9]|2[01])\d\d(-\d\d?){0,2}", text):
+            span = pd.Period(text)
+            return (span.start_time if what == "start" else span.end_time).normalize()
+    except ValueError:
+        pass
+    raise InputError(f"{what} must be like '2020', '2020-03' or '2020-03-16', not {value!r}")
 
 
 def from_stamp(cell: str) -> str:

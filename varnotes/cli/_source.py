@@ -1,6 +1,7 @@
 """From FILE, or a ticker, and the flags to returns."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,7 +14,7 @@ from varnotes.cli._messages import notice
 from varnotes.cli._ticker import from_yahoo, is_ticker, missing_file
 from varnotes.data import log_returns, read_prices, read_returns
 from varnotes.data.cells import names_returns
-from varnotes.data.table import listed
+from varnotes.data.columns import listed
 from varnotes.data.values import Sheet
 
 
@@ -74,9 +75,11 @@ def _read(reader: Callable[..., Any], args: argparse.Namespace) -> pd.Series:
     if args.column == "*":
         raise InputError("--column takes one series, not all of them")
     try:
-        return reader(args.file, args.column, **_options(args))
+        return reader(args.file, args.column, end=args.end, **_options(args))
     except InputError as error:
         message = str(error).removesuffix(" (see read_returns)")
+        message = re.sub(r"(?<=no day is left )up to [\d-]+", f"by --end {args.end}", message)
+        message = message.replace("; set end to ", "; set --end to ")
         raise InputError(message.replace("; use read_prices", "; leave out --returns")) from None
 
 

@@ -1,5 +1,6 @@
 """What one cell says: a number in any notation, or a heading in any language."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -54,7 +55,7 @@ _PATTERNS = {
     for decimal, other in (".,", ",.")
 }
 _DIGIT = re.compile(r"\d")
-_MISSING = re.compile(r"[\W_]*|#?n[./]?[ad]\b.*|null|nan|none|nil|<na>|missing", re.IGNORECASE)
+_MISSING = re.compile(r"[\W_]*|#?n[./]?[ad]\b.*|null|na[nt]|none|nil|<na>|missing", re.IGNORECASE)
 
 
 def _value(cell: str, decimal: str) -> float | None:
@@ -82,6 +83,11 @@ def is_number(cell: str) -> bool:
     if not _DIGIT.search(cell, 0, 60):
         return False
     return _value(cell, ".") is not None or _value(cell, ",") is not None
+
+
+def rough(cell: str) -> float:
+    """The number in a cell before its decimal mark is settled, or NaN: enough to compare cells."""
+    return next((x for mark in ".," if (x := _value(cell, mark)) is not None), math.nan)
 
 
 def is_missing(cell: str) -> bool:
@@ -124,7 +130,7 @@ def parse_numbers(cells: dict[int, str], decimal: str) -> list[float]:
 _CLOSE = (
     r"clos(e|ing)|schluss|cloture|fermeture|cierre|chiusura|fechamento|fecho|\bslot|stangn|slutk"
     r"|sluttk|lukke|paatos|zamkniecie|kapan|\bzavir|\bzaver|\bzaro|inchidere|penutupan"
-    r"|κλεισ|закр[ыи]т|收盘|收盤|終値|종가"
+    r"|\bcls ?p(rc|rice?|x)\b|^prcc[dm]$|κλεισ|закр[ыи]т|收盘|收盤|終値|종가"
 )
 _ADJUSTED = (
     r"(?<!un)(?<!non )(?<!not )adj(ust|close|\b)|\bbereinigt|ajust|aggiust|angepasst|justerad"
@@ -138,11 +144,18 @@ _PRICE = (
     r"^(price|prc|mid|obs value|nav|kurs|preis|cours|prix|precio|prezzo|preco|koers|pris"
     r"|τιμη|цена)\b"
 )
-_OTHER_PRICE = r"open|high|\blow|prev|vortag|\bbid\b|\bask\b"
+_OTHER_PRICE = (
+    r"open|\bopn|high|\blow|\bbid\b|\bask\b"
+    # The close of another day.
+    r"|prev|\b(pre|prior|prv|yest|next|lag|lead) ?(day )?clos|\b[py]clos|\b(prior|lag ?\d*)\b"
+    r"|yesterday|vortag|vorherig|veille|preced|anterior|\bvorig|\bforeg|forrige|poprzedn|onceki"
+    r"|προηγ|предыд|[前昨]日?[收終]|전일"
+)
 _RETURN = r"(?<!total )return|\b(log)?retx?s?\b|rendite|rendement|rendimento|avkastning|αποδοσ"
 _NO_PRICE = (
     rf"\bvol\b|volum|umsatz|turnover|(?<!ex)change|\bchg|%|{_RETURN}|openint|\btime\b"
-    r"|^dividends?( amount)?$|^(stock )?splits?\b(?! adj)|factor$"
+    r"|^dividends?( amount)?$|^(stock )?splits?\b(?! adj)|factor$|因子"
+    r"|(adj\w*|clos\w*|price|settle\w*|last) ?(flag|type|code|status|ratio|coef\w*)$"
     r"|^(year|month|day|week|id|no|nr|permno|notes?|comments?)$"
 )
 _FILLER = r"\d+|\w{1,3}|price|value|index|daily|official|kurs|cours|prix|precio|prezzo|τιμη|цена"
@@ -175,6 +188,11 @@ def is_plain(heading: str) -> bool:
     return all(re.search(kinds, word) for word in _words(heading).split())
 
 
+def names_close(heading: str) -> bool:
+    """Whether a heading has a word for the close in it."""
+    return bool(re.search(_CLOSE, _words(heading)))
+
+
 def is_unit(heading: str) -> bool:
     """Whether a heading is only a unit, such as EUR or (points)."""
     return (is_number(f"1 {heading}") and not is_number(heading)) or heading.startswith(("(", "["))
@@ -197,7 +215,7 @@ def names_returns(heading: str) -> bool:
 
 def names_tickers(heading: str) -> bool:
     """Whether a heading announces the names of stacked series."""
-    names = r"tic(ker)?|symbol|isin|ric|permno|gvkey|\w* ?code|id"
+    names = r"tic(ker)?|symbol|isin|ric|cusip|sedol|perm[nc]o|gvkey|stkcd|\w* ?code|(sec|\w+ )?id"
     return bool(re.fullmatch(names, _words(heading)))
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from varnotes._base.checks import as_choice
-from varnotes._base.dates import is_date, is_stamp
+from varnotes._base.dates import is_date, is_day, is_stamp
 from varnotes._base.errors import InputError
 from varnotes.data.cells import MOST, UNKNOWN, Row, Stored, check_size, is_number, rank, sample
 
@@ -198,7 +198,8 @@ def _score(cells: list[str]) -> float:
 def _typed(row: Row) -> Row:
     """Part a date from its price on a line such as "16 March 2020: 2386.13"."""
     text = row.cells[0]
-    for gap in re.finditer(r"\s[-\u2013]\s+|[\s,;:=|]+", text if len(text) < 80 else ""):
+    gaps = re.finditer(r"\s[-\u2013]\s+|[\s,;:=|]+", text if len(text) < 80 else "")
+    for gap in sorted(gaps, key=lambda gap: not is_day(text[: gap.start()])):  # months come last
         date, price = text[: gap.start()], text[gap.end() :]
         in_time = gap[0] == ":" and re.search(r"\d[ T]\d\d?(:\d\d)?$", date)
         if is_number(price) and is_date(date) and not in_time:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from varnotes._base.dates import Day, as_day
 from varnotes._base.errors import InputError
 from varnotes.data.suspects import report
 from varnotes.data.table import File, Table
@@ -20,13 +21,14 @@ def read_prices(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    end: Day = None,
 ) -> Any:
-    """Read daily prices from a CSV file, a text file or an Excel workbook of up to 100 MB.
+    """Read prices from a CSV file, a text file or an Excel workbook of up to 100 MB.
 
     The layout is inferred, and the options are needed only where an error asks for one. Days
     whose price is missing or zero are left out as holidays. Times of day and time zones are
-    dropped without converting. A jump the size of a split, a price that stands still for a week
-    and a gap of over two weeks are named in one warning; no price is ever changed.
+    dropped without converting, and a month without a day is dated at its last day. A jump that may
+    be a split, a price that stands still and a gap are named in one warning; no price is changed.
 
     Parameters
     ----------
@@ -44,6 +46,9 @@ def read_prices(
         The file's encoding, such as ``"cp1253"``, should its headings come out garbled.
     sheet
         The name of the workbook's sheet.
+    end
+        The last day to read. ``"2020"`` and ``"2020-03"`` stand for the whole year and the whole
+        month. Later prices are not checked, so a negative one among them is no error.
 
     Returns
     -------
@@ -61,7 +66,7 @@ def read_prices(
     >>> prices.name, prices.tolist()
     ('Schluss', [987.25, 1039.1])
     """
-    return _read(path, column, dayfirst, decimal, encoding, sheet, returns=False)
+    return _read(path, column, dayfirst, decimal, encoding, sheet, end, returns=False)
 
 
 def read_returns(
@@ -72,8 +77,9 @@ def read_returns(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    end: Day = None,
 ) -> Any:
-    """Read daily returns from any file that :func:`read_prices` reads, with the same options.
+    """Read returns from any file that :func:`read_prices` reads, with the same options.
 
     The returns keep their unit: 1.5% is read as 1.5. The package takes them for log returns, so
     turn simple returns R, as decimals, into ln(1 + R) with ``numpy.log1p``. By default the column
@@ -89,7 +95,7 @@ def read_returns(
     ...     read_returns(file).tolist()
     [-1.3, 0.0]
     """
-    return _read(path, column, dayfirst, decimal, encoding, sheet, returns=True)
+    return _read(path, column, dayfirst, decimal, encoding, sheet, end, returns=True)
 
 
 def _read(
@@ -99,9 +105,11 @@ def _read(
     decimal: str | None,
     encoding: str | None,
     sheet: str | None,
+    end: Day,
     returns: bool,
 ) -> pd.Series | pd.DataFrame:
     several = _check(path, column, dayfirst, decimal, encoding)
+    last = as_day(end, "end")
     asked: list[Any] = list(several) or [column]
     names = {name: name for name in asked}
     found, at = {}, ""
@@ -112,7 +120,7 @@ def _read(
             names = table.every()
         for name, wanted in names.items():
             at = f", {name}" if several or every else ""
-            found[name] = (*values.series(wanted), at)
+            found[name] = (*values.series(wanted, last), at)
     except InputError as error:
         raise InputError(f"{path}{at}: {error}") from None
     for _, doubts, at in found.values():

@@ -1,5 +1,6 @@
 """A file as a table: which rows and which column hold the series that is wanted."""
 
+import contextlib
 import os
 import re
 from collections import Counter
@@ -7,138 +8,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from varnotes._base.dates import fold, is_date
+from varnotes._base.dates import is_day, is_stamp, parse_dates
 from varnotes._base.errors import InputError
 from varnotes.data.cells import (
+    ADJUSTED,
     CLOSE,
-    NO_PRICE,
     UNKNOWN,
     Row,
+    is_missing,
     is_number,
-    is_plain,
-    is_unit,
-    names_details,
-    names_other_price,
-    names_returns,
     names_tickers,
     rank,
-    sample,
 )
+from varnotes.data.columns import Column, Columns, key, listed, spellings
 from varnotes.data.formats import read_rows
-from varnotes.data.layout import date_columns, header_and_body, reshape
+from varnotes.data.layout import date_columns, header_and_body, is_undated, reshape
 
 File: TypeAlias = str | os.PathLike[str]
-
-
-class Column(NamedTuple):
-    """A column of numbers. Its name is the shortest that tells it from the rest."""
-
-    position: int
-    name: str
-    headings: list[str]
-    rank: int
-
-
-def listed(names: list[str]) -> str:
-    """Names for a message."""
-    rest = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
-    return ", ".join(repr(name[:60]) for name in names[:30]) + rest
-
-
-def key(name: str) -> str:
-    """A name without what people do not type: letter case, accents, padding and Stooq's <>."""
-    return " ".join(fold(name).strip("<>").split())
-
-
-class Columns:
-    """A table's columns of numbers, ranked as prices or else as returns."""
-
-    def __init__(self, header: list[Row], body: list[Row], skip: list[int], returns: bool) -> None:
-        self._what = "returns" if returns else "prices"
-        every = _every_column(header, body, skip)
-        filled = _filled(every, body)
-        self._empty = [c.name for c in every if c.position not in filled and c.rank < UNKNOWN]
-        self.all = _named([c for c in every if c.position in filled])
-        if not self.all:
-            raise InputError(f"found no column of {self._what}")
-        if returns:
-            self.all = [c._replace(rank=_rank_as_returns(c)) for c in self.all]
-            self._empty = []
-        self._by_name = {c.name: c for c in self.all}
-        self._by_key: dict[str, list[Column]] = {}
-        for column in self.all:
-            for name in {key(name) for name in [column.name, *column.headings]}:
-                self._by_key.setdefault(name, []).append(column)
-
-    def best(self, wanted: str | None) -> list[Column]:
-        """The columns that rank best, of those that have this name or else of all."""
-        if wanted in self._by_name:
-            return [self._by_name[str(wanted)]]
-        if wanted is None:
-            matches = [c for c in self.all if c.rank != NO_PRICE]
-            fault = "no heading is that of a price" if self._what == "prices" else "no returns"
-            if self._empty and all(c.rank >= UNKNOWN for c in matches):
-                matches, fault = [], f"no prices under {self._empty[0]!r}"
-        else:
-            matches, fault = self._by_key.get(key(wanted), []), f"no {self._what} under {wanted!r}"
-        if not matches:
-            raise InputError(f"{fault}; set column to one of {listed(list(self._by_name))}")
-        least = min(c.rank for c in matches)
-        best = [c for c in matches if c.rank == least]
-        if least < UNKNOWN and self._what == "prices" and not is_plain(best[0].headings[0]):
-            unknown = [c for c in matches if c.rank == UNKNOWN and c.headings]
-            if not any(names_other_price(c.headings[0]) for c in unknown):
-                return sorted(best + unknown)  # a company's name, among others
-        return best
-
-
-def _every_column(header: list[Row], body: list[Row], skip: list[int]) -> list[Column]:
-    columns = []
-    header = sorted(header, key=lambda row: names_details(row.cell(skip[0])))
-    for j in sorted(set(range(max(len(row.cells) for row in header + sample(body)))) - set(skip)):
-        headings = [
-            " ".join(row.cell(j).split()) for row in header if re.search(r"[\w%]", row.cell(j))
-        ]
-        headings.sort(key=lambda heading: (rank(heading) == UNKNOWN, is_unit(heading)))
-        standing = rank(headings[0]) if headings else UNKNOWN
-        first = [row.cell(j) for row in body[:20]]
-        counts = [str(i) for i in range(len(first) + 1)]
-        if standing == UNKNOWN and len(first) > 1 and first in (counts[:-1], counts[1:]):
-            standing = NO_PRICE  # row numbers
-        columns.append(Column(j, " ".join(headings), headings, standing))
-    return columns
-
-
-def _filled(columns: list[Column], body: list[Row]) -> set[int]:
-    """The positions of the columns that hold a number, found in one pass."""
-    pending = {column.position: column.rank for column in columns}
-    seen = {"", "0"}
-    for row in sample(body) + body:
-        for j, cell in enumerate(row.cells if pending else []):
-            if j not in pending or cell in seen:
-                continue
-            # A close with unreadable cells is still the close: it must fail, not yield to the open.
-            if is_number(cell) or (pending[j] < UNKNOWN and re.match(r"[^#]*\d", cell)):
-                del pending[j]
-            elif len(seen) < 10_000 and not re.search(r"\d", cell):
-                seen.add(cell)
-    return {column.position for column in columns} - set(pending)
-
-
-def _named(columns: list[Column]) -> list[Column]:
-    uses = Counter(name for c in columns for name in {*c.headings, c.name} if name)
-    unique = [[name for name in [*c.headings, c.name] if uses[name] == 1] for c in columns]
-    return [
-        c._replace(name=names[0] if names else f"column {c.position + 1}")
-        for c, names in zip(columns, unique, strict=True)
-    ]
-
-
-def _rank_as_returns(column: Column) -> int:
-    if any(map(names_returns, column.headings)):
-        return 0
-    counts = column.rank == NO_PRICE and not re.search(r"(?i)%|chan?ge?|chg", column.name)
-    return NO_PRICE if counts else UNKNOWN
 
 
 def by_name(rows: list[Row], column: int, date: int) -> dict[str, list[Row]]:
@@ -146,11 +32,11 @@ def by_name(rows: list[Row], column: int, date: int) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(str(row.cell(column)), []).append(row)
-    spellings: dict[str, list[str]] = {}
+    alike: dict[str, list[str]] = {}
     for name in groups:
-        spellings.setdefault(key(name).rstrip(".\ufffd"), []).append(name)
+        alike.setdefault(key(name).rstrip(".\ufffd"), []).append(name)
     series = {}
-    for names in spellings.values():
+    for names in alike.values():
         dates = [{row.cell(date) for row in groups[name]} for name in names]
         if len(set().union(*dates)) == sum(map(len, dates)):
             usual = max(names, key=lambda name: len(groups[name]))
@@ -199,25 +85,32 @@ class Table:
         rows = reshape(rows)
         self.returns, self.dates = returns, date_columns(rows)
         self.header, self.body = header_and_body(rows, self.dates, self.separator)
+        # One last row of numbers without a date may be a total. More of them are an error.
+        lost = [is_undated(row, self.dates, self.body[0]) for row in self.body[-2:]]
+        self.unlabelled = self.body.pop() if lost == [False, True] else None
 
     def find(self, wanted: str | None) -> Place:
         """The series that is wanted, or else the only one that the file plainly offers."""
         ticker, heading = self._ticker(wanted)
         if not ticker and self._stacked:
-            raise _several(list(self.tickers))
+            raise _several(list(self._named))
         best = self._columns.best(heading)
         if len(best) > 1:
             raise _several([f"{ticker} {column.name}".strip() for column in best])
         name = f"{ticker} {best[0].name}".strip()
-        rows = self.tickers[ticker] if ticker else self.body
+        rows = self._named[ticker] if ticker else self.body
         return Place(name, rows, self._date_of(best[0]), best[0].position)
 
     def plain_close(self, place: Place) -> int | None:
-        """The position of the close, if the adjusted close was taken and there is one of each."""
-        closes = [c for c in self._columns.all if c.rank <= CLOSE]
-        if len(closes) == 2 and min(closes, key=lambda c: c.rank).position == place.value:
-            return next((c.position for c in closes if c.rank > min(o.rank for o in closes)), None)
-        return None
+        """The position of the series' close, if its adjusted close was taken."""
+        own = next(c for c in self._columns.all if c.position == place.value)
+        if own.rank != ADJUSTED:
+            return None
+        closes = [c for c in self._columns.all if c.rank == CLOSE]
+        if len(closes) > 1 or sum(c.rank == ADJUSTED for c in self._columns.all) > 1:
+            closes = [c for c in closes if c.headings[1:] and c.headings[1:] == own.headings[1:]]
+        same_days = len(closes) == 1 and self._date_of(closes[0]) == place.date
+        return closes[0].position if same_days else None
 
     def every(self) -> dict[str, str]:
         """A short name for each series, and the name by which to find it."""
@@ -229,7 +122,18 @@ class Table:
 
     @cached_property
     def _columns(self) -> Columns:
-        return Columns(self.header, self.body, self.dates + self._ticker_column, self.returns)
+        skip = self.dates + self._name_columns
+        return Columns(self.header, self.body, self._run(), skip, self.returns)
+
+    def _run(self) -> list[Row]:
+        """Up to 200 successive rows of one series, oldest first."""
+        rows, date = max(self.tickers.values(), key=len, default=self._dated), self.dates[0]
+        rows = [row for row in rows[-200:] if is_day(row.cell(date)) or is_stamp(row.cell(date))]
+        for dayfirst in None, True:  # where either will do, the rows have the same order in both
+            with contextlib.suppress(InputError):
+                dates = parse_dates({row.line: row.cell(date) for row in rows}, dayfirst)
+                return [row for _, row in sorted(zip(dates, rows, strict=True))]
+        return []
 
     def _date_of(self, column: Column) -> int:
         """Series pasted side by side each have their own dates, all on the left or on the right."""
@@ -246,13 +150,27 @@ class Table:
         words = (wanted or "").split(" ")
         for i in range(len(words), 0, -1):
             name = " ".join(words[:i])
-            if ticker := name if name in self.tickers else self._by_key.get(key(name)):
+            if ticker := name if name in self._named else self._by_key.get(key(name)):
                 return ticker, " ".join(words[i:]) or None
         return "", wanted
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
-        return {key(ticker): ticker for ticker in self.tickers}
+        uses = Counter(spelling for name in self._named for spelling in spellings(name))
+        short = {s: name for name in self._named for s in spellings(name) if uses[s] == 1}
+        return short | {key(name): name for name in self._named}
+
+    @cached_property
+    def _named(self) -> dict[str, list[Row]]:
+        """The rows of each series by any name that is its alone, such as a code and a ticker."""
+        owners: dict[str, set[str]] = {}
+        for j in self._name_columns[1:]:
+            for ticker, rows in self.tickers.items():
+                for name in {str(row.cell(j)) for row in rows}:
+                    owners.setdefault(name, set()).add(ticker)
+        others = {name: min(owner) for name, owner in owners.items() if name and len(owner) == 1}
+        others = {name: others[name] for name in sorted(others) if name not in self.tickers}
+        return self.tickers | {name: self.tickers[ticker] for name, ticker in others.items()}
 
     @cached_property
     def _dated(self) -> list[Row]:
@@ -267,28 +185,41 @@ class Table:
         return len(self.tickers) > 1 and self._dates_repeat
 
     @cached_property
-    def _ticker_column(self) -> list[int]:
-        """The column, if any, whose names tell the rows of one date apart, or is headed so."""
+    def _name_columns(self) -> list[int]:
+        """The column, if any, whose names tell the rows of one date apart, or is headed so.
+
+        After it come the other columns that name the same series.
+        """
         rows, date = self._dated, self.dates[0]
         cells = rows[0].cells[:30] if rows else []
         headed = [j for row in self.header for j in range(len(cells)) if names_tickers(row.cell(j))]
-        worded = [j for j, c in enumerate(cells) if not is_number(c) and not is_date(c)]
+        worded = [j for j, c in enumerate(cells) if not is_number(c) and not is_day(c)]
         worded = [j for j in worded if ":" not in cells[j][:3]]  # a time of day
-        for j in dict.fromkeys(headed + worded if self._dates_repeat else headed):
+        coded = [j for j, cell in enumerate(cells) if cell.isdecimal() and j not in self.dates]
+        coded = [j for j in coded if all(rank(row.cell(j)) == UNKNOWN for row in self.header)]
+        for j in dict.fromkeys(headed + worded + coded if self._dates_repeat else headed):
             names = {row.cell(j) for row in rows}
             if "" in names or (is_number(cells[j]) and len(names) > len(rows) / 2):
                 continue
-            if not self._dates_repeat:
-                return [j] if len(names) <= max(1, len(rows) / 2) else []
-            if len({(row.cell(date), row.cell(j)) for row in rows}) > 0.9 * len(rows):
-                return [j]
+            if not self._dates_repeat and len(names) > max(1, len(rows) / 2):
+                return []
+            pairs = {(row.cell(date), row.cell(j)) for row in rows}
+            if not self._dates_repeat or len(pairs) > 0.9 * len(rows):
+                texts = [k for k in worded if not any(is_number(r.cell(k)) for r in rows)]
+                texts = [k for k in texts if cells[k][:1].isalpha() and not is_missing(cells[k])]
+                return list(dict.fromkeys([j, *headed, *texts]))
         return []
 
     @cached_property
     def tickers(self) -> dict[str, list[Row]]:
         """The rows of each series, where a column names them."""
-        column = self._ticker_column
-        return by_name(self._dated, column[0], self.dates[0]) if column else {}
+        if not self._name_columns:
+            return {}
+        column, date = self._name_columns[0], self.dates[0]
+        names = {row.cell(column) for row in self._dated}
+        # A row that has lost its date stays with its series, whose reading it will stop.
+        lost = [r for r in self.body if is_missing(r.cell(date)) and r.cell(column) in names]
+        return by_name(sorted(self._dated + lost) if lost else self._dated, column, date)
 
     def slips(self, place: Place) -> list[str]:
         """The names that may be this series' own, mistyped."""

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.checks import day, days
-from varnotes._base.dates import fold, from_stamp, is_date, is_stamp, parse_dates
+from varnotes._base.dates import fold, from_stamp, is_day, is_stamp, parse_dates
 from varnotes._base.errors import InputError
-from varnotes.data.cells import find_decimal, is_missing, is_number, parse_numbers, sample
+from varnotes.data.cells import Row, find_decimal, is_missing, is_number, parse_numbers, sample
+from varnotes.data.columns import key, listed
 from varnotes.data.layout import is_heading
 from varnotes.data.suspects import report, suspects
-from varnotes.data.table import File, Place, Table, key, listed
+from varnotes.data.table import File, Place, Table
 
 #: Times the median size of a return. The crash of 1987 was 45 times the S&P 500's.
 OUTLIER = 75
@@ -30,22 +31,63 @@ class Values:
         self._others = [cell for row in sample(table.body) for cell in row.cells[:50]]
         self._last: tuple[dict[int, str], pd.DatetimeIndex, list[str]] | None = None
 
-    def series(self, wanted: str | None) -> tuple[pd.Series, list[str]]:
-        """One series on ascending dates, and a phrase for each thing to warn of."""
+    def series(
+        self, wanted: str | None, end: pd.Timestamp | None = None
+    ) -> tuple[pd.Series, list[str]]:
+        """One series on ascending dates up to ``end``, and a phrase for each thing to warn of."""
         place = self.table.find(wanted)
-        dates, numbers, blanks, doubts = self._cells(place)
+        dates, mended = self._priced_dates(place)
+        rows = place.rows if end is None else self._rows_until(end, place, dates)
+        numbers, blanks, doubts = self._cells(place, rows)
         found = pd.DataFrame({"line": list(numbers), "value": self._numbers(numbers)})
-        found["date"], mended = self._dates(dates)
+        found["date"] = dates[list(numbers)].to_numpy()
         if self.table.returns:
             series = _as_returns(found)
             doubts += _outliers(series) + _holes(blanks, list(numbers))
         else:
             series = _as_prices(found)
-            doubts = suspects(series) + doubts
+            doubts = [*suspects(series, self._close(place, dates)), *doubts]
         if place.rows is self.table.body and len(self.table.tickers) > 1:
             doubts.append(f"that {listed(list(self.table.tickers))} are one series")
         series.name = series.attrs["column"] = place.name
         return series, doubts + mended
+
+    def _priced_dates(self, place: Place) -> tuple[pd.Series, list[str]]:
+        """The date of each line that has a number, and a phrase for each repair."""
+        cells = {r.line: r.cell(place.date) for r in place.rows if is_number(r.cell(place.value))}
+        if lost := [line for line, cell in cells.items() if is_missing(cell) and "##" not in cell]:
+            more = f", and so have {len(lost) - 1:,} more" if len(lost) > 1 else ""
+            raise InputError(
+                f"line {lost[0]} has a {self._what} but no date{more}; the other {self._what}s may "
+                "be beside the wrong dates, so check them, and date or delete each such row"
+            )
+        dates, mended = self._dates(cells)
+        return pd.Series(dates, list(cells)), mended
+
+    def _rows_until(self, end: pd.Timestamp, place: Place, dates: pd.Series) -> list[Row]:
+        """The rows that are not dated after ``end``. Later ones still help to read the dates."""
+        if len(dates) and dates.min() > end:
+            raise InputError(
+                f"no day is left up to {day(end)}; the data run from {day(dates.min())} to "
+                f"{day(dates.max())}"
+            )
+        cells = {r.line: r.cell(place.date) for r in place.rows if is_day(r.cell(place.date))}
+        every = dict(zip(cells, parse_dates(cells, self._dayfirst), strict=True))
+        every |= dict(zip(dates.index, dates.dt.date, strict=True))
+        last = end.date()
+        return [row for row in place.rows if every.get(row.line, last) <= last]
+
+    def _close(self, place: Place, dates: pd.Series) -> pd.Series | None:
+        """The close beside an adjusted close, if it can be read."""
+        if (j := self.table.plain_close(place)) is None:
+            return None
+        lines = set(dates.index)
+        cells = {r.line: r.cell(j) for r in place.rows if r.line in lines and is_number(r.cell(j))}
+        try:
+            close = pd.Series(self._numbers(cells), dates[list(cells)].to_numpy(), float)
+        except InputError:
+            return None
+        return close[~close.index.duplicated()]
 
     def _numbers(self, cells: dict[int, str]) -> list[float]:
         decimal = self._decimal or find_decimal(cells, self._others, self.table.separator)
@@ -59,14 +101,14 @@ class Values:
         return self._last[1:]
 
     def _cells(
-        self, place: Place
-    ) -> tuple[dict[int, str], dict[int, str], dict[int, str], list[str]]:
-        """By line: the dates and the numbers, and the dates without a number. Then the doubts."""
-        dates, numbers, blanks = {}, {}, {}
+        self, place: Place, rows: list[Row]
+    ) -> tuple[dict[int, str], dict[int, str], list[str]]:
+        """By line: the numbers, and the dates without a number. Then the doubts."""
+        numbers, blanks = {}, {}
         words, unread, unadjusted, other_table = [], [], [], 0
         close = self.table.plain_close(place)
         headings = {key(row.cell(place.value)) for row in self.table.header}
-        for row in place.rows:
+        for row in rows:
             date, value = row.cell(place.date), row.cell(place.value)
             if is_number(value):
                 if other_table:
@@ -74,8 +116,8 @@ class Values:
                         f"line {other_table} begins a table with other headings; give each table "
                         "a file of its own"
                     )
-                dates[row.line], numbers[row.line] = date, value
-            elif is_date(date):
+                numbers[row.line] = value
+            elif is_day(date):
                 blanks[row.line] = date = date.removesuffix(" 00:00:00")
                 if close is not None and is_number(row.cell(close)):
                     unadjusted.append(date)
@@ -89,7 +131,7 @@ class Values:
                 words.append(f"on {date} (line {row.line}: {value[:20]!r})")
             elif headings and is_heading(row, place.date):
                 other_table = 0 if key(value) in headings else row.line
-            elif re.match(r"(\d{1,4}\D{1,5}){3}\d", row.cells[0]) and not is_date(row.cells[0]):
+            elif re.match(r"(\d{1,4}\D{1,5}){3}\d", row.cells[0]) and not is_day(row.cells[0]):
                 unread.append(f"{row.line} ({row.cells[0][:30]!r})")
         kinds = {
             f"text in place of a {self._what}": words,
@@ -98,7 +140,15 @@ class Values:
             "a row with too few cells, on line": self._short_rows(place),
             "a name that may be mistyped, on a day that this lacks:": self.table.slips(place),
         }
-        return dates, numbers, blanks, [f"{kind} {days(at)}" for kind, at in kinds.items() if at]
+        doubts = [f"{kind} {days(at)}" for kind, at in kinds.items() if at]
+        return numbers, blanks, doubts + self._left_out(place.value)
+
+    def _left_out(self, column: int | None = None) -> list[str]:
+        """The last row, if it has no date and has a number in this column or in any."""
+        row = self.table.unlabelled
+        if row is None or (column is not None and not is_number(row.cell(column))):
+            return []
+        return [f"line {row.line}, which was left out as a total because it has no date"]
 
     def _short_rows(self, place: Place) -> list[str]:
         """Rows that lack a cell which nearly all have: a file cut short, or a number left out."""
@@ -114,12 +164,22 @@ class Values:
 
 def _as_prices(found: pd.DataFrame) -> pd.Series:
     """One positive price a date, from a table of line, value and date."""
-    negative = found[found["value"] < 0]
+    negative = found[found["value"] < 0].sort_values("date")
     if len(negative):
         line, value, date = negative.iloc[0]
         many = len(negative) > len(found) / 4
-        hint = "; these look like returns, not prices (see read_returns)" if many else ""
-        raise InputError(f"the price on {day(date)} (line {line}) is negative: {value:g}{hint}")
+        hint = (
+            "these look like returns, not prices"
+            if many
+            else (
+                "set end to an earlier day, or, since a log return needs positive prices, use the "
+                "differences of the prices in place of log returns"
+            )
+        )
+        raise InputError(
+            f"the price on {day(date)} (line {line}) is negative: {value:g}; {hint} "
+            "(see read_returns)"
+        )
     found = found[found["value"] > 0]
     if found.empty:
         raise InputError("every price is zero or missing")
@@ -222,7 +282,7 @@ class Sheet(Values):
         self._rows = [
             row
             for row in table.body
-            if is_date(row.cell(self._date)) or any(map(is_number, row.cells))
+            if is_day(row.cell(self._date)) or any(map(is_number, row.cells))
         ]
         self._headings = [
             (header[0].cell(j) if header else "") or f"column {j + 1}"
@@ -243,7 +303,7 @@ class Sheet(Values):
     def dates(self) -> pd.DatetimeIndex:
         """Each row's date, in the file's order."""
         dates, doubts = self._dates({row.line: row.cell(self._date) for row in self._rows})
-        report(self._path, doubts, "number")
+        report(self._path, doubts + self._left_out(), "number")
         return dates.rename("date")
 
     def words(self, heading: str, option: str) -> dict[int, str]:

@@ -1,25 +1,23 @@
 """Prices from Yahoo Finance through yfinance, kept on disk."""
 
 import contextlib
-import datetime as dt
 import json
 import logging
 import re
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any, TypeAlias, overload
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
 from varnotes._base.checks import day, days
+from varnotes._base.dates import Day, as_day
 from varnotes._base.errors import DownloadError, InputError, VarnotesError, warn
 from varnotes.data import cache
 from varnotes.data.cache import TIMEOUT, History, Unusable, offline
 from varnotes.data.suspects import report, suspects
-
-Day: TypeAlias = str | dt.date | None
 
 #: How long a download serves a range that runs past its last price.
 FRESH = pd.Timedelta(hours=1)
@@ -87,7 +85,7 @@ def yahoo(
     """
     several = isinstance(symbol, list | tuple) and len(symbol) > 0
     symbols = [_as_symbol(one) for one in (symbol if several else [symbol])]
-    first, last = _as_day(start, "start"), _as_day(end, "end")
+    first, last = as_day(start, "start"), as_day(end, "end")
     if first is not None and last is not None and first > last:
         raise InputError(f"start, {day(first)}, is after end, {day(last)}")
     series = {one: _prices(one, first, last, adjusted, refresh) for one in dict.fromkeys(symbols)}
@@ -102,19 +100,6 @@ def _as_symbol(symbol: object) -> str:
     )
 
 
-def _as_day(value: object, what: str) -> pd.Timestamp | None:
-    if value is None:
-        return None
-    text = str(value)[:10] if isinstance(value, dt.date) else str(value)
-    try:
-        if re.fullmatch(r"(1[7-9]|2[01])\d\d(-\d\d?){0,2}", text):
-            span = pd.Period(text)
-            return (span.start_time if what == "start" else span.end_time).normalize()
-    except ValueError:
-        pass
-    raise InputError(f"{what} must be like '2020', '2020-03' or '2020-03-16', not {value!r}")
-
-
 def _prices(
     symbol: str, first: pd.Timestamp | None, last: pd.Timestamp | None, adjusted: bool, anew: bool
 ) -> pd.Series:
@@ -124,7 +109,10 @@ def _prices(
     if (prices < 0).any():
         remedy = "set start after that" + (", or adjusted=False" if adjusted else "")
         negative = days(prices.index[prices < 0][::-1])
-        raise InputError(f"Yahoo's price of {symbol} is negative on {negative}; {remedy}")
+        raise InputError(
+            f"Yahoo's price of {symbol} is negative on {negative}; {remedy}. A series that is "
+            "truly negative needs the differences of its prices in place of log returns"
+        )
     prices = prices[prices > 0]
     if prices.empty:
         raise InputError(
@@ -136,7 +124,7 @@ def _prices(
         "currency": history.currency,
         "downloaded": day(history.downloaded),
     }
-    report(symbol, suspects(prices))
+    report(symbol, suspects(prices, history.prices["close"] if adjusted else None))
     return prices
 
 
@@ -183,6 +171,11 @@ def _covers(kept: History, last: pd.Timestamp | None) -> bool:
 
 #: Yahoo's quotes lag, so the close is not final at the bell.
 _DELAY = pd.Timedelta(minutes=30)
+#: Seconds for a whole history to arrive. yfinance's timeout bounds the transfer, not a silence.
+PATIENCE = 300.0
+#: Yahoo refuses a request for over 100 years, and yfinance's "max" asks for 99.
+_LONGEST = 99 * 365 * 86400
+_CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -213,7 +206,7 @@ def _download(symbol: str) -> History:
         table.index = table.index.tz_localize(None).normalize().as_unit("ns").rename("date")
         table = table[table.index < first_open].where(np.isfinite).dropna(how="all")
     if table.empty:
-        raise InputError(f"Yahoo knows the symbol {symbol!r}, but has no closing prices for it")
+        raise _no_closes(symbol)
     return History(table, started, about.get("currency"))
 
 
@@ -235,14 +228,37 @@ def _raising(yfinance: Any) -> Iterator[None]:
 def _ask(yfinance: Any, symbol: str, tries: int = 3) -> tuple[Any, Any]:
     try:
         ticker = yfinance.Ticker(symbol)
-        table = ticker.history(period="max", auto_adjust=False, actions=False, timeout=TIMEOUT)
-        return table, ticker.get_history_metadata()
+        first = _first_trade(yfinance, ticker.ticker)
+        options = {"auto_adjust": False, "actions": False, "timeout": (TIMEOUT, PATIENCE)}
+        table = ticker.history(period="max", **options)
+        known = ticker.get_history_metadata()  # which the next request would change
+        about = {name: known.get(name) for name in ("currency", "currentTradingPeriod")}
+        if first is not None and first < (cut := int(time.time()) - _LONGEST + 86400):
+            earlier = ticker.history(start=first - 86400, end=cut + 365 * 86400, **options)
+            table = table.combine_first(earlier)
+        return table, about
     except Exception as error:
         # yfinance keeps cookies and time zones in SQLite, which another process may have locked.
         if tries == 1 or type(error).__module__ != "peewee":
             raise
     time.sleep(0.2)
     return _ask(yfinance, symbol, tries - 1)
+
+
+def _first_trade(yfinance: Any, symbol: str) -> int | None:
+    """The Unix time at which a history starts.
+
+    This small request fails soon where Yahoo is silent. It also shows the status of the reply,
+    without which yfinance takes any failure for an unknown symbol.
+    """
+    reply = yfinance.data.YfData().get(
+        _CHART + symbol, {"range": "1d", "interval": "1d"}, timeout=(TIMEOUT, TIMEOUT)
+    )
+    reply.raise_for_status()
+    chart = reply.json()["chart"]
+    if chart.get("error"):
+        raise yfinance.exceptions.YFPricesMissingError(symbol, "", chart["error"]["description"])
+    return chart["result"][0]["meta"].get("firstTradeDate")
 
 
 def _first_open_day(about: Any, clock: pd.Timestamp) -> pd.Timestamp:
@@ -255,20 +271,27 @@ def _first_open_day(about: Any, clock: pd.Timestamp) -> pd.Timestamp:
     return session if clock < bell + _DELAY else session + pd.Timedelta(days=1)
 
 
+def _no_closes(symbol: str) -> InputError:
+    return InputError(f"Yahoo knows the symbol {symbol!r}, but has no closing prices for it")
+
+
 def _meaning(error: Exception, symbol: str, kinds: Any) -> VarnotesError:
     """Our own error for one of yfinance's."""
-    status = getattr(getattr(error, "response", None), "status_code", None)
-    # Where the prices' address does not know a symbol, yfinance asks another, which may refuse.
-    unknown = isinstance(error, kinds.YFTickerMissingError) or status in (400, 401, 404)
+    status = getattr(getattr(error, "response", None), "status_code", None) or 0
     if isinstance(error, kinds.YFRateLimitError) or status == 429:
         cause = "Yahoo's rate limit is reached (too many requests); wait some minutes and try again"
-    elif (unknown and "status_code" not in str(error)) or "Invalid ISIN" in str(error):
+    elif status in (400, 404) or re.search("No data found|Invalid ISIN", str(error)):
         return InputError(
             f"Yahoo does not know the symbol {symbol!r}, or it is delisted; look it up at "
             "finance.yahoo.com, where symbols are written like AAPL, BRK-B, SAP.DE and ^GSPC"
         )
-    elif status or isinstance(error, kinds.YFException | json.JSONDecodeError):
-        cause = "Yahoo answered, but not with prices, so it may be down; try again later"
+    elif re.search(r"Data doesn't exist|no price data found +\(1d[^)]*\)$", str(error)):
+        return _no_closes(symbol)
+    elif status >= 400 or isinstance(error, kinds.YFException | json.JSONDecodeError):
+        answer = f"HTTP {status}" if status >= 400 else getattr(error, "yahoo_reason", None)
+        cause = f"Yahoo answered ({answer or 'no prices':.100}), and may be down; try again later"
+    elif isinstance(error, OSError) and status:
+        cause = "the reply began, but broke off or was too slow; try again on a faster connection"
     elif isinstance(error, OSError):
         cause = "no connection to Yahoo, or it timed out; check the network and any proxy"
     else:

@@ -10,8 +10,8 @@ from varnotes._base.checks import as_choice, as_returns, as_series
 from varnotes._base.errors import InputError, collected
 from varnotes.data import log_returns, read_prices
 from varnotes.data._returns import _as_table
+from varnotes.data.columns import listed
 from varnotes.data.suspects import suspects
-from varnotes.data.table import listed
 from varnotes.portfolio import Portfolio
 
 FEWEST = 30  # returns
