@@ -16,6 +16,14 @@ if (SHARED / "market").is_dir():
     os.environ.setdefault("VARNOTES_DATA", str(SHARED / "market"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _compile_in_silence():
+    """What a test finds on standard error must not depend on which test compiles first."""
+    from varnotes._base.compiled import COMPILING
+
+    COMPILING.said = True
+
+
 @pytest.fixture(scope="session")
 def need():
     """Skip a test whose requirement is missing, or fail it in CI, where nothing may skip."""

@@ -4,23 +4,92 @@ Recursions, densities and the optimiser are compiled apart and meet through func
 so that compile times add up and do not multiply, and each piece is cached on disk.
 """
 
+import contextlib
+import gc
+import hashlib
 import math
+import os
+import sys
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba import NumbaExperimentalFeatureWarning, njit, types
+from numba.core import event
+from numba.extending import is_jitted
+
+try:
+    from varnotes._base.internals import PART, WHOLE, keep_on_disk
+except ImportError:
+    PART, WHOLE, keep_on_disk = None, None, lambda dispatcher, stamp: None
 
 # Sums may be reordered, so that loops can use vector instructions. NaN and infinity still count.
 _OPTIONS = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
+#: For each compiled function, a digest of the sources that go into it, as they were on import.
+_STAMPS: dict[Any, bytes] = {}
 
-#: Compiles a function that Python calls, or that is passed by pointer.
-kernel = njit(cache=True, nogil=True, **_OPTIONS)
-#: Compiles a function that only other compiled functions call.
-helper = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-_inlined = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
+
+def _stamp(function: Any) -> bytes:
+    """A digest of this file, the function's own, and those of all that its module could call."""
+    used = [_STAMPS.get(value, b"") for value in function.__globals__.values() if is_jitted(value)]
+    for path in (__file__, function.__code__.co_filename):
+        with contextlib.suppress(OSError):  # typed at a prompt
+            used.append(Path(path).read_bytes())
+    return hashlib.sha256(b"".join(used)).digest()
+
+
+def kernel(function: Callable[..., Any], stamp: bytes = b"") -> Any:
+    """Compile a function that Python calls, or that is passed by pointer."""
+    compiled = njit(nogil=True, pipeline_class=WHOLE, **_OPTIONS)(function)
+    _STAMPS[compiled] = stamp or _stamp(function)
+    keep_on_disk(compiled, _STAMPS[compiled])
+    return compiled
+
+
+def helper(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile a function that only other compiled functions call, and that calls no Python."""
+    options = _OPTIONS | {"pipeline_class": PART} | options
+    compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+    _STAMPS[compiled] = _stamp(function)
+    return compiled
+
+
+_inlined = partial(helper, forceinline=True)
+
+
+class _Compiling(event.Listener):
+    """Says why there is a wait, and shortens it by putting off the collection of garbage."""
+
+    said = collecting = False
+    outermost: Any = None
+
+    def on_start(self, happening: Any) -> None:
+        function = happening.data["dispatcher"]
+        if self.outermost or function not in _STAMPS:
+            return
+        if not (self.said or os.environ.get("TQDM_DISABLE")) and sys.stderr is not None:
+            self.said = True
+            once = "once" if function.stats.cache_path else "with no cache: set NUMBA_CACHE_DIR"
+            with contextlib.suppress(OSError):
+                print(f"varnotes: compiling, {once}", file=sys.stderr, flush=True)
+        self.outermost, self.collecting = happening.data, gc.isenabled()
+        gc.disable()
+
+    def on_end(self, happening: Any) -> None:
+        if happening.data is self.outermost:
+            self.outermost = None
+            if self.collecting:
+                if not gc.get_freeze_count():  # make it all old, or it would be searched thrice
+                    gc.freeze()
+                    gc.unfreeze()
+                gc.enable()
+
+
+COMPILING = _Compiling()
+event.register("numba:compile", COMPILING)
 
 INT, REAL = types.int64, types.float64
 INTS, VECTOR, MATRIX, CUBE = INT[::1], REAL[::1], REAL[:, ::1], REAL[:, :, ::1]
@@ -37,11 +106,16 @@ def driver(*signature: Any) -> Callable[[Callable[..., Any]], Callable[[], Any]]
     """
 
     def decorate(function: Callable[..., Any]) -> Callable[[], Any]:
+        stamp = _stamp(function)
+
         @cache
         def compiled() -> Any:
+            made = kernel(function, stamp)
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", NumbaExperimentalFeatureWarning)
-                return njit(signature, cache=True, nogil=True, **_OPTIONS)(function)
+                made.compile(signature)
+            made.disable_compile()
+            return made
 
         return compiled
 
@@ -94,7 +168,7 @@ def exp(x: float) -> float:
     return series * power if abs(x) < 700 else (0.0 if x < 0 else np.inf)
 
 
-@njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, fastmath={"contract"})
+@partial(_inlined, fastmath={"contract"})
 def times_exp(factor: float, x: float) -> float:
     """``factor * exp(x)`` for x within 0.4 of zero, by Taylor's series in few successive steps."""
     c, x2 = _FACTORIAL_RECIPROCALS, x * x
@@ -122,6 +196,15 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
     total = 0.0
     for i in range(len(a)):
         total += a[i] * b[i]
+    return total
+
+
+@_inlined
+def add_up(a: np.ndarray) -> float:
+    """``a.sum()``, which numba is slow to compile."""
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i]
     return total
 
 

@@ -112,9 +112,8 @@ def refit(
             rivals = 0
             for i in range(PLACES):
                 rivals += heights[i] > -np.inf
-            longest = max(
-                min(len(y) ** 3 // 5_000_000, len(y) // 10), 2
-            )  # short windows change fast
+            n = len(y)
+            longest = max(min(n * n * n // 5_000_000, n // 10), 2)  # short windows change fast
             longest = longest if rivals == 1 else max(longest // 12, 2)
             news = heights[best] > before + 0.005
             clock[0] = clock[1] = 1 if news else min(2 * clock[1], longest)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from varnotes._base.checks import Array
-from varnotes._base.compiled import kernel
+from varnotes._base.compiled import add_up, kernel
 
 _FEW = 20  # rows, which are not worth compiling for
 
@@ -28,7 +28,7 @@ def _follow(rows: Array, places: np.ndarray, ordered: Array) -> bool:
                 j -= 1
             values[np.uint64(j)], origin[np.uint64(j)] = value, place
             moves += i - j
-        if moves > 3 * n or not values.sum() < np.inf:
+        if moves > 3 * n or not add_up(values) < np.inf:
             return False
     return True
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from varnotes._base.checks import Array
-from varnotes._base.compiled import helper, kernel, log, times_exp
+from varnotes._base.compiled import kernel, log, times_exp
 from varnotes._parameters import Parameter
 from varnotes.volatility._base import STARTS, Expectation, Params, Volatility
 
@@ -31,7 +31,7 @@ def _variance(params: Array, lags: int, e: Array, start: float, h: Array, first:
         later[t] = 1 / precision**2
 
 
-@helper
+@kernel
 def _mean_log(x: Array) -> float:
     total = 0.0
     for t in range(len(x)):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from varnotes._base.checks import Array, as_count
-from varnotes._base.compiled import dot, fill, kernel
+from varnotes._base.compiled import add_up, dot, fill, kernel
 from varnotes._parameters import Constraint, Parameter
 from varnotes.volatility._base import OMEGA, STARTS, Expectation, Params, Volatility, carry
 
@@ -27,10 +27,10 @@ def _gradient(
     params: Array, p: int, e: Array, start: float, h: Array, dh: Array, de: Array, out: Array
 ) -> float:
     carry(dh[::-1], params[1 + p :], 0.0, 0)  # each variance also acts through those after it
-    out[0], dstart = dh.sum(), 0.0
+    out[0], dstart = add_up(dh), 0.0
     for i in range(1, len(params)):
         lag = i if i <= p else i - p
-        early, later = dh[:lag].sum(), dh[lag:]
+        early, later = add_up(dh[:lag]), dh[lag:]
         dstart += params[i] * early
         total = start * early
         if i <= p:
