@@ -218,3 +218,15 @@ def test_a_month_beside_or_among_days_is_not_their_date(read):
 def test_a_month_is_a_date(cell):
     assert is_date(cell)
     assert parse_dates({1: cell}, None) == [dt.date(2020, 2, 29)]
+
+
+def test_a_first_price_with_a_word_for_its_date_is_refused(read):
+    with pytest.raises(vn.InputError, match="line 2 has a price, but 'Mra 2021' is not a date"):
+        read(table("Date,Close", ["Mra 2021", "Feb 2021", "Jan 2021", "Dec 2020"], AAA))
+
+
+def test_what_a_spreadsheet_adds_does_not_hide_a_series(read):
+    assert read(table("sep=,", DAYS, OPEN, HIGH, LOW, AAA)).tolist() == AAA
+    codes, days = [11.0] * 4 + [12.0] * 4, [*range(44270, 44274)] * 2
+    prices = read(table("Stkcd,Trddt,Clsprc", codes, days, AAA + BBB), "12")
+    assert prices.to_dict() == dict(zip(pd.to_datetime(DAYS), BBB, strict=True))

@@ -222,4 +222,4 @@ def names_tickers(heading: str) -> bool:
 def names_dates(heading: str) -> bool:
     """Whether a heading announces dates."""
     starts = r"dat[aeou]|fecha|day|tag\b|tarih|time|unix|epoch|t$|ημερομ|дата|日期|日付|날짜"
-    return bool(re.search(rf"^({starts})|(date|\btime)\b", _words(heading)))
+    return bool(re.search(rf"^({starts})|(date|\btime|\b(trd|cal)?dt)\b", _words(heading)))

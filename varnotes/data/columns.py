@@ -52,6 +52,8 @@ def key(name: str) -> str:
 
 def spellings(name: str) -> set[str]:
     """The keys that find a name. KO and KO US both find Bloomberg's KO US Equity."""
+    if re.fullmatch(r"\d+\.0", name):  # a code that was saved as a number
+        return {name, name.removesuffix(".0")}
     short = re.fullmatch(r"((\S+)( \w\w)?) (equity|index|curncy|comdty)", key(name))
     return {key(name), *(short.group(1, 2) if short else ())}
 

@@ -138,6 +138,7 @@ def _split_text(text: str, again: bool = True) -> tuple[list[Row], str]:
     """The rows that are not empty, and the separator of their cells."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_size(lines=text.count("\n"))
+    text = re.sub(r"(?i)\Asep=.(?=\n)", "", text)  # a hint to Excel, and no heading
     if ", " in text:
         text = _COMMA_IN_DATE.sub(r"\1", text)
     lines = re.sub(r'=("[^"\n]{0,40}")', r"\1", text).split("\n")  # ="2020-03-16", for Excel

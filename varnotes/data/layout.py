@@ -185,7 +185,7 @@ def header_and_body(
     start = _first_price(rows, dates)
     first = rows[start]
     numeric = [j for j, c in enumerate(first.cells) if j not in dates and is_number(c)]
-    while start and _belongs(rows[start - 1], dates, numeric, first):
+    while start and _belongs(rows[max(start - 2, 0) : start], dates, numeric, first):
         start -= 1
     body = [row for row in rows[start:] if not _COMMENT.match(row.cells[0])]
     while len(body) > 1 and _is_footer(body[-1], dates) and not is_undated(body[-1], dates, first):
@@ -241,15 +241,18 @@ def _spread(above: Row, head: Row, dates: list[int]) -> Row | None:
     return Row(above.line, cells)
 
 
-def _belongs(row: Row, dates: list[int], numeric: list[int], first: Row) -> bool:
+def _belongs(above: list[Row], dates: list[int], numeric: list[int], first: Row) -> bool:
     """Whether a row above the first price is a day without one, or has a lost or mistyped date."""
+    row = above[-1]
     if is_day(row.cell(dates[0])):
         return len(row.cells) > 1
-    if is_undated(row, dates, first):  # unless its numbers are headings, such as 7203 or 0.25
-        pairs = [(rough(row.cell(j)), rough(first.cell(j))) for j in numeric]
-        near = sum(b / 1.25 < a < b * 1.25 for a, b in pairs)
-        return near >= max(1, sum(a > 0 for a, _ in pairs) / 2)
-    return resembles_date(row.cell(dates[0])) and all(is_number(row.cell(j)) for j in numeric)
+    if resembles_date(row.cell(dates[0])) and all(is_number(row.cell(j)) for j in numeric):
+        return True
+    under_headings = is_heading(above[0], dates[0]) and not _TOTAL.match(row.cell(dates[0]))
+    # Numbers far from the first prices are headings, such as 7203 or 0.25.
+    pairs = [(rough(row.cell(j)), rough(first.cell(j))) for j in numeric]
+    near, given = sum(b / 1.25 < a < b * 1.25 for a, b in pairs), sum(a > 0 for a, _ in pairs)
+    return near >= max(1, given / 2) and (under_headings or is_undated(row, dates, first))
 
 
 def is_undated(row: Row, dates: list[int], usual: Row) -> bool:

@@ -195,7 +195,8 @@ class Table:
         headed = [j for row in self.header for j in range(len(cells)) if names_tickers(row.cell(j))]
         worded = [j for j, c in enumerate(cells) if not is_number(c) and not is_day(c)]
         worded = [j for j in worded if ":" not in cells[j][:3]]  # a time of day
-        coded = [j for j, cell in enumerate(cells) if cell.isdecimal() and j not in self.dates]
+        coded = [j for j, cell in enumerate(cells) if re.fullmatch(r"\d+(\.0)?", cell)]
+        coded = [j for j in coded if j not in self.dates]
         coded = [j for j in coded if all(rank(row.cell(j)) == UNKNOWN for row in self.header)]
         for j in dict.fromkeys(headed + worded + coded if self._dates_repeat else headed):
             names = {row.cell(j) for row in rows}
