@@ -5,8 +5,8 @@ import warnings
 import matplotlib.pyplot  # noqa: F401
 
 import varnotes as vn
-from varnotes.tails._base import TAILS
-from varnotes.volatility._base import VOLATILITIES
+from varnotes.models.tails._base import TAILS
+from varnotes.models.volatility._base import VOLATILITIES
 
 warnings.simplefilter("ignore", vn.VarnotesWarning)
 returns = vn.log_returns(vn.example("sp500")).iloc[-1020:]

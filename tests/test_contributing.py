@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import varnotes as vn
-from varnotes.tails._base import TAILS
-from varnotes.volatility._base import VOLATILITIES
+from varnotes.models.tails._base import TAILS
+from varnotes.models.volatility._base import VOLATILITIES
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -69,7 +69,7 @@ def spoilt(series, value):
         (lambda f: (f.loss, f.var.to_numpy()[1:]), "one for each day"),
         (lambda f: (f.loss, f.var.shift(freq="16h")), "no date in common"),
         (lambda f: (f.loss, f.var.tz_localize("UTC")), "no date in common"),
-        (lambda f: (f.loss[::-1], f.var[::-1]), "sort_index"),
+        (lambda f: (f.loss.to_numpy(), f.var[::-1]), "no dates to show their order"),
         (lambda f: (pd.concat([f.loss, f.loss.tail(1)]), 0.02), "more than one value"),
         (lambda f: (f.loss,), "no VaR"),
         (lambda f: ([], []), "no losses"),

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import varnotes as vn
-from varnotes import rolling
+from varnotes.estimate import rolling
 
 
 def test_losses_by_hand():

@@ -1,15 +1,15 @@
 """The reference pages agree with the package."""
 
 import re
-from inspect import ismodule
 from pathlib import Path
 
 import pytest
 
 import varnotes as vn
-from varnotes.methods import _ALIASES
-from varnotes.tails._base import TAILS
-from varnotes.volatility._base import VOLATILITIES
+from varnotes.estimate.method import ALIASES
+from varnotes.models.base import is_built_in
+from varnotes.models.tails._base import TAILS
+from varnotes.models.volatility._base import VOLATILITIES
 
 ROOT = Path(__file__).parents[2]
 
@@ -19,15 +19,17 @@ def page(name):
 
 
 def test_the_manual_lists_every_public_name_and_no_other():
-    public = {name for name, value in vars(vn).items() if name[0] != "_" and not ismodule(value)}
-    listed = re.findall(r"\.\. auto\w+:: (\w+)", page("api"))
+    public = vn.__all__
+    listed = re.findall(r"(?m)^\.\. auto\w+:: (\w+)", page("api"))
     assert sorted([*listed, "PALETTE"]) == sorted(public)
 
 
 def test_the_table_of_methods_is_whole():
     text = page("methods")
-    assert set(re.findall(r"^\| `([a-z]+)` \|", text, re.MULTILINE)) == {*VOLATILITIES, *TAILS}
-    assert set(re.findall(r'\| `"(\w+)"` \|', text)) == set(_ALIASES)
+    assert set(re.findall(r"^\| `([a-z]+)` \|", text, re.MULTILINE)) == {
+        name for name, kind in (VOLATILITIES | TAILS).items() if is_built_in(kind)
+    }
+    assert set(re.findall(r'\| `"(\w+)"` \|', text)) == set(ALIASES)
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
-from varnotes.studies import NAMES
+from varnotes.apps.studies import NAMES
 
 FOLDER = Path(__file__).parents[2] / "book" / "studies"
 NUMBER = re.compile(r"(-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?)")

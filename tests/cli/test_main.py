@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes import studies
+from varnotes.apps import studies
 from varnotes.cli import _COMMANDS, _forecast
 
 PAGE = Path(__file__).parents[2] / "book/reference/command-line.md"

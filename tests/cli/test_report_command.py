@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import varnotes as vn
-from varnotes.reporting import _page
+from varnotes.apps.reporting import _page
 
 REPORT = "report --output out.html --method vc,vwhs"
 

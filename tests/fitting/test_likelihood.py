@@ -11,7 +11,6 @@ from scipy import stats
 
 import varnotes as vn
 from varnotes._base import compiled as _compiled
-from varnotes.fitting._problem import Problem
 
 VOLATILITIES = [
     vn.Constant(), vn.EWMA(None), vn.GARCH(), vn.GARCH(2, 3), vn.ARCH(3), vn.IGARCH(), vn.GJR(),
@@ -41,7 +40,7 @@ def test_the_compiled_elementary_functions_are_accurate():
 @pytest.mark.parametrize("tail", ["normal", "t", "skewt", "ged"])
 @pytest.mark.parametrize("volatility", VOLATILITIES, ids=str)
 def test_the_gradient_is_the_derivative(y, volatility, tail):
-    problem = Problem(vn.Method(volatility, tail, "ar1"))
+    problem = vn.Method(volatility, tail, "ar1")._problem()
     x = problem.starts[0] + np.random.default_rng(0).uniform(0.001, 0.005, len(problem.free))
 
     def loglik(point):

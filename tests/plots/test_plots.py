@@ -44,7 +44,7 @@ def test_every_plot_draws_on_the_given_axes_and_leaves_the_settings(returns, fit
     }
     plt.figure()
     settings = dict(mpl.rcParams)
-    for name in vn.plots.__all__:
+    for name in vn.__all__:
         if name.startswith("plot_"):
             ax = plt.figure().add_subplot()
             assert getattr(vn, name)(arguments.get(name, returns), ax) is ax

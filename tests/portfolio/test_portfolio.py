@@ -197,10 +197,11 @@ def test_bad_prices(stocks):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"method": "garch-t"}, "choose from vc, hs, mc"),
+        ({"method": "garch"}, "unknown method"),
         ({"level": 99}, "did you mean 0.99"),
         ({"window": 5000}, "longer than"),
-        ({"method": "hs", "horizon": 5000}, "longer than"),
+        ({"method": "hs", "horizon": 600, "window": 500}, "longer than"),
+        ({"horizon": 10**6}, "horizon must be at most 2,500"),
         ({"method": "hs", "decay": 0.94}, "no use for decay"),
         ({"paths": 1000}, "no use for paths"),
         ({"method": "mc", "paths": 100}, "at least 500"),
@@ -218,5 +219,5 @@ def test_doubtful_input_is_warned_of(stocks, book):
         vn.Portfolio(stocks, [0.3, 0.3, 0.3])
     with pytest.warns(vn.VarnotesWarning, match="the prices of XOM end on 2021-12-31"):
         vn.Portfolio(stocks.assign(XOM=stocks["XOM"][:"2021"]))
-    with pytest.warns(vn.VarnotesWarning, match="use 100 or more"):
+    with pytest.warns(vn.VarnotesWarning, match="use a window of 100 or more"):
         book.risk("hs", window=50)

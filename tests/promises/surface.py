@@ -52,7 +52,7 @@ def section():
 def names():
     """The arguments of each function, class and method, and None for any other name."""
     found = {"PALETTE": None}
-    for name, hidden in re.findall(r"\.\. auto\w+:: (\w+)(\(\))?", manual()):
+    for name, hidden in re.findall(r"(?m)^\.\. auto\w+:: (\w+)(\(\))?", manual()):
         thing = getattr(vn, name)
         error = isinstance(thing, type) and issubclass(thing, Exception)
         found[name] = None if hidden or error else arguments(thing)

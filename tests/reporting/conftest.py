@@ -4,7 +4,7 @@ import re
 import pytest
 
 import varnotes as vn
-from varnotes.reporting import _page
+from varnotes.apps.reporting import _page
 
 
 @pytest.fixture(scope="session")

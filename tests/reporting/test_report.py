@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.reporting import _analysis
+from varnotes.apps.reporting import _analysis
 
 
 @pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])

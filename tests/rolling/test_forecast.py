@@ -72,7 +72,7 @@ def test_levels_and_sides_together_are_those_apart(returns):
     both = vn.forecast(returns, "gjr-skewt", [0.99, 0.95], 750, ["long", "short"])
     one = vn.forecast(returns, "gjr-skewt", 0.95, 750, "short")
     pd.testing.assert_frame_equal(both.select(0.95, "short").to_frame(), one.to_frame())
-    assert list(one.to_frame()) == ["level", "loss", "var", "es", "hit", "status"]
+    assert list(one.to_frame()) == ["level", "loss", "var", "es", "hit", "status", "side"]
     assert_array_equal(one.loss, returns[750:])
     assert len(both.to_frame()) == 4 * len(one.var)
     with pytest.raises(vn.InputError, match=r"pick one with \.select"):
@@ -95,7 +95,7 @@ def test_the_square_root_rule_with_overlapping_and_separate_periods(returns):
     )
     assert_array_equal(apart.var, ten.var[::10])
     assert (ten.overlap, apart.overlap) == (True, False)
-    assert (ten.hits.attrs, apart.hits.attrs) == ({"overlap": 10}, {})
+    assert (ten.hits.attrs, apart.hits.attrs) == ({"overlap": 10}, {"horizon": 10})
 
 
 def test_simulated_normal_paths_give_the_closed_form_within_their_error(returns):
@@ -194,7 +194,6 @@ def test_bad_series_are_refused(returns):
     for series, message in [
         (vn.example("sp500"), "look like prices.*log_returns"),
         (0 * returns, "constant series.*right column"),
-        (returns[::-1], "not in order of date"),
         (pd.concat([returns[:5], returns[4:]]), "more than one value for 2017-01-09"),
     ]:
         with pytest.raises(vn.InputError, match=message):

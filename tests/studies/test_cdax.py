@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.studies._cdax import _protocol
-from varnotes.studies._cdax._appendix import appendix, beside
-from varnotes.studies._cdax._entries import implied
-from varnotes.studies._cdax._protocol import CALM, CRISIS, DAYS, METHODS, WHOLE, years
-from varnotes.studies._cdax._replay import replay
-from varnotes.studies._cdax._scoring import RANKS, pattern, statistics
-from varnotes.studies._ledger import Ledger, published
+from varnotes.apps.studies._cdax import _protocol
+from varnotes.apps.studies._cdax._appendix import appendix, beside
+from varnotes.apps.studies._cdax._entries import implied
+from varnotes.apps.studies._cdax._protocol import CALM, CRISIS, DAYS, METHODS, WHOLE, years
+from varnotes.apps.studies._cdax._replay import replay
+from varnotes.apps.studies._cdax._scoring import RANKS, pattern, statistics
+from varnotes.apps.studies._ledger import Ledger, published
 
 OUTPUTS = appendix()
 SAME_MODEL = [key for key, output in OUTPUTS.items() if not output.departure]

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.studies._ledger import Cause, Ledger, agreement
-from varnotes.studies._market import Market
-from varnotes.studies._slips import forecast_all, unscaled_t, with_var, without_mean
-from varnotes.studies.result import Findings
+from varnotes.apps.studies._ledger import Cause, Ledger, agreement
+from varnotes.apps.studies._market import Market
+from varnotes.apps.studies._slips import forecast_all, unscaled_t, with_var, without_mean
+from varnotes.apps.studies.result import Findings
 
 HS = {"series": "S&P 500", "sample": "2018-2024", "method": "HS", "level": 0.95, "side": "long"}
 

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.studies._ledger import KEYS, PUBLISHED
-from varnotes.studies._omx_ftse import _figures, _protocol
+from varnotes.apps.studies._ledger import KEYS, PUBLISHED
+from varnotes.apps.studies._omx_ftse import _figures, _protocol
 
 LEDGER = Path(__file__).parents[2] / "book/studies/omx-ftse-ledger.csv"
 NAMES = {

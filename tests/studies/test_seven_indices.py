@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.studies._ledger import PercentLedger, published
-from varnotes.studies._seven_indices import _figures, _protocol
+from varnotes.apps.studies._ledger import PercentLedger, published
+from varnotes.apps.studies._seven_indices import _figures, _protocol
 
 LEDGER = Path(__file__).parents[2] / "book" / "studies" / "seven-indices-ledger.csv"
 START = pd.Timestamp("2008-09-15")

@@ -6,9 +6,15 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.studies._synthesis import daily_returns
-from varnotes.studies._synthesis._judging import BENCHMARK, LEVELS, backtests, league, pooled_scores
-from varnotes.studies._synthesis._rule import FEWEST_PASSES, choose, confirm
+from varnotes.apps.studies._synthesis import daily_returns
+from varnotes.apps.studies._synthesis._judging import (
+    BENCHMARK,
+    LEVELS,
+    backtests,
+    league,
+    pooled_scores,
+)
+from varnotes.apps.studies._synthesis._rule import FEWEST_PASSES, choose, confirm
 
 HS, DAYS = "constant-empirical", slice("2007", "2010")
 

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, stats
 
 import varnotes as vn
-from varnotes.tails import _order
-from varnotes.tails.empirical import _RULES
+from varnotes.models.tails import _order
+from varnotes.models.tails.empirical import _RULES
 
 DENSITIES = [
     vn.Normal(), vn.StudentT(3.5), vn.StudentT(40), vn.SkewT(5, 0.7), vn.SkewT(8, 1.6),

@@ -1,6 +1,7 @@
 """Checks of the arguments that many functions share."""
 
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -9,27 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, option, warn, worded
+from varnotes._base.time import Frequency, days, frequency_of, in_order, unevenness
 
 Array: TypeAlias = NDArray[np.float64]
 Data: TypeAlias = pd.Series | pd.DataFrame | ArrayLike
 
 #: A loss is this sign times the return.
 SIGNS = {"long": -1.0, "short": 1.0}
-
-
-def day(label: Any) -> str:
-    """Write an index label as messages do: 2020-03-16, or "position 7" where there is no date."""
-    if isinstance(label, pd.Timestamp):
-        return f"{label:%Y-%m-%d}"
-    return f"position {label}" if isinstance(label, Integral) else str(label)
-
-
-def days(labels: Iterable[Any], most: int = 5) -> str:
-    """List the first few index labels and count the rest."""
-    names = [day(label) for label in labels]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+#: The largest sizes that are accepted. Up to them the work stays within 1 GB.
+LIMITS = {"paths": 10_000_000, "horizon": 2_500, "replications": 100_000, "assets": 3_000}
 
 
 def percent(level: float) -> str:
@@ -39,27 +29,13 @@ def percent(level: float) -> str:
 
 def as_series(data: Data, what: str) -> pd.Series:
     """One finite float series in time order. Missing values at the start are dropped."""
-    if isinstance(data, pd.DataFrame):
-        if data.shape[1] != 1:
-            raise InputError(f"the {what} have {data.shape[1]} columns; pass one of them")
-        data = data.iloc[:, 0]
-    try:
-        series = data if isinstance(data, pd.Series) else pd.Series(np.asarray(data).squeeze())
-        if series.dtype.kind in "mM":
-            raise TypeError("these are dates")
-        series = series.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the {what} must be one series of numbers ({error})") from None
-    if series.index.inferred_type in ("date", "datetime", "string"):
-        try:
-            series = series.set_axis(pd.to_datetime(series.index, format="ISO8601"))
-        except ValueError:
-            series = series.reset_index(drop=True)
-    if series.index.has_duplicates:
-        twice = series.index[series.index.duplicated()].unique()
-        raise InputError(f"the {what} have more than one value for {days(twice)}")
-    if isinstance(series.index, pd.DatetimeIndex) and not series.index.is_monotonic_increasing:
-        raise InputError(f"the {what} are not in order of date; sort them with .sort_index()")
+    if isinstance(data, pd.Series) and len(data) and data.dtype in (float, bool):
+        index = data.index  # the usual case, quickly, since each test of a battery asks again
+        plain = isinstance(index.dtype, np.dtype) and index.dtype.kind in "Mi"
+        ordered = plain and index.is_monotonic_increasing and index.is_unique
+        if ordered and np.isfinite(data.to_numpy()).all():
+            return data.astype(float)
+    series = in_order(as_numbers(data, what), what)
     series = series[series.notna().cummax()]
     if series.empty:
         raise InputError(f"there are no {what}")
@@ -69,20 +45,49 @@ def as_series(data: Data, what: str) -> pd.Series:
     return series
 
 
+def as_numbers(data: Data, what: str) -> pd.Series:
+    """One float series, in the order given. A masked value is missing."""
+    if isinstance(data, pd.DataFrame):
+        if data.shape[1] != 1:
+            raise InputError(f"the {what} have {data.shape[1]} columns; pass one of them")
+        data = data.iloc[:, 0]
+    try:
+        series = data if isinstance(data, pd.Series) else pd.Series(np.asanyarray(data).squeeze())
+        if series.dtype.kind in "mM":
+            raise TypeError("these are dates")
+        return series.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the {what} must be one series of numbers ({error})") from None
+
+
 def as_returns(data: Data) -> pd.Series:
     """A series that can be modelled as returns."""
     returns = as_series(data, "returns")
-    if len(returns) > 1 and returns.min() == returns.max():
+    y = returns.to_numpy()
+    if len(y) > 1 and y.min() == y.max():
         raise InputError(
-            f"every return is {returns.iloc[0]:g}, and a constant series has no risk to measure; "
+            f"every return is {y[0]:g}, and a constant series has no risk to measure; "
             "check that the right column was read"
         )
-    if len(returns) >= 20 and returns.min() > 0:
+    positive = int((y > 0).sum())
+    # A price moves little beside its size. A return of either sign moves about as much.
+    smooth = len(y) >= 20 and np.median(abs(np.diff(y))) < 0.1 * np.median(y)
+    if len(y) >= 20 and (positive == len(y) or (positive > 0.9 * len(y) and smooth)):
+        count = "all" if positive == len(y) else f"{positive:,} of the"
         raise InputError(
-            f"all {len(returns):,} values are positive, so they look like prices, not returns; "
-            "pass log_returns(prices)"
+            f"{count} {len(y):,} values are positive, so they look like prices, not returns; "
+            + worded("pass log_returns(prices)", "leave out --returns")
         )
     return returns
+
+
+def as_history(data: Data) -> tuple[pd.Series, Frequency]:
+    """Returns to forecast from, and the period that each of them covers."""
+    returns = as_returns(data)
+    frequency = frequency_of(returns.index)
+    if doubt := unevenness(returns.index, frequency):
+        warn(f"the returns {doubt}")
+    return returns, frequency
 
 
 def as_level(level: Any) -> float:
@@ -97,7 +102,7 @@ def as_level(level: Any) -> float:
         hint = f"; did you mean {1 - value:.10g}?"
     elif 1 <= value < 100:
         hint = f"; did you mean {max(value, 100 - value) / 100:.10g}?"
-    raise InputError(f"level must be at least 0.5 and below 1, not {value:g}{hint}")
+    raise InputError(f"{option('level')} must be at least 0.5 and below 1, not {value:g}{hint}")
 
 
 def as_levels(level: float | Sequence[float]) -> tuple[float, ...]:
@@ -129,14 +134,37 @@ def as_choice(value: Any, choices: Collection[str], what: str) -> str:
 
 
 def as_count(value: Any, what: str, least: int = 1) -> int:
-    """A whole number of at least ``least``."""
+    """A whole number of at least ``least``, and within its limit if it has one."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+        raise InputError(
+            f"{option(what)} must be a whole number of at least {least}, not {value!r}"
+        )
+    if what in LIMITS and int(value) > LIMITS[what]:
+        raise InputError(f"{option(what)} must be at most {LIMITS[what]:,}, not {int(value):,}")
     return int(value)
 
 
 def as_fraction(value: Any, what: str) -> float:
     """A number strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
-        raise InputError(f"{what} must lie between 0 and 1, not {value!r}")
+        raise InputError(f"{option(what)} must lie between 0 and 1, not {value!r}")
     return float(value)
+
+
+def as_paths(paths: Any, level: float) -> int:
+    """A number of simulated paths that is enough for this level."""
+    if as_count(paths, "paths") * (1 - level) < 5 - 1e-8:
+        raise InputError(
+            f"{paths:,} paths leave fewer than five beyond the {percent(level)} VaR; "
+            f"set {option('paths')} to at least {math.ceil(round(5 / (1 - level), 6)):,}"
+        )
+    return int(paths)
+
+
+def check_reach(count: int, level: float, what: str = "days", lost: int = 0) -> None:
+    """Warn when a sample is too small to have a loss beyond its quantile."""
+    if (count - lost) * (1 - level) < 1 - 1e-8:
+        warn(
+            f"{count} {what} are too few for an empirical {percent(level)} VaR, which is then "
+            f"their largest loss; use a {option('window')} of {1 / (1 - level) + lost:,.0f} or more"
+        )

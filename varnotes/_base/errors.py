@@ -1,4 +1,4 @@
-"""The errors and the warning that varnotes raises."""
+"""The errors and the warning that varnotes raises, and how their messages name an option."""
 
 import sys
 import warnings
@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType
-
-__all__ = ["DownloadError", "InputError", "VarnotesError", "VarnotesWarning"]
 
 
 class VarnotesError(Exception):
@@ -25,6 +23,12 @@ class DownloadError(VarnotesError, OSError):
 
 class VarnotesWarning(UserWarning):
     """There is a result, but something about it deserves a look."""
+
+
+def describe_error(error: Exception) -> str:
+    """One line on a failure that is listed and not raised."""
+    text = str(error) if isinstance(error, VarnotesError) else repr(error)
+    return "; ".join([text, *getattr(error, "__notes__", [])])
 
 
 _COLLECTOR: ContextVar[list[str] | None] = ContextVar("collector", default=None)
@@ -52,3 +56,18 @@ def warn(message: str) -> None:
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, VarnotesWarning, stacklevel=depth)
+
+
+#: While a command runs, its flags.
+FLAGS: ContextVar[frozenset[str]] = ContextVar("flags", default=frozenset())
+
+
+def worded(python: str, command: str) -> str:
+    """Advice in the terms of whoever reads it: a Python program's, or the command line's."""
+    return command if FLAGS.get() else python
+
+
+def option(name: str) -> str:
+    """An argument's name, or its flag if a command that has one is running."""
+    flag = "--" + name.replace("_", "-")
+    return flag if flag in FLAGS.get() else name

@@ -21,16 +21,21 @@ def _as_text(cell: Any) -> Any:
     return cell.replace("\r", " ") if isinstance(cell, str) else cell  # it would begin a new row
 
 
-def to_csv(table: pd.DataFrame, file: Any = None, **options: Any) -> Any:
-    """The columns as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Put an apostrophe before each cell or label that a spreadsheet would run as a formula."""
     safe = table.apply(lambda column: column.map(_as_text) if column.dtype.kind == "O" else column)
-    return safe.rename(columns=_as_text).to_csv(
+    return safe.rename(columns=_as_text, index=_as_text)
+
+
+def to_csv(table: pd.DataFrame, file: Any = None, **options: Any) -> Any:
+    """The columns as CSV, with text kept as text."""
+    return as_text(table.reset_index(drop=True)).to_csv(
         file, index=False, lineterminator="\n", date_format="%Y-%m-%d", **options
     )
 
 
-def check_output(output: Any, source: Any = None) -> Path:
-    """The file that the page will replace or become. It is never the file of prices."""
+def check_output(output: Any, source: Any = None, kind: str = ".html") -> Path:
+    """The file that a result will replace or become. It is never the file of prices."""
     if not isinstance(output, str | os.PathLike):
         raise InputError(f"output must be the name of a file, not a {type(output).__name__}")
     name = os.fspath(output)
@@ -39,10 +44,13 @@ def check_output(output: Any, source: Any = None) -> Path:
     if source and path.exists() and os.path.exists(source) and path.samefile(source):
         raise InputError(f"the output, {name}, is the file of data; choose another name")
     if path.exists() and not path.is_file():
-        raise InputError(f"the output, {name}, is not a file; give a name such as report.html")
-    if path.suffix.lower() not in (".html", ".htm"):
-        advice = "; for a PDF, print the page from a browser" * (path.suffix.lower() == ".pdf")
-        raise InputError(f"the output must end in .html, and {name} does not{advice}")
+        raise InputError(f"the output, {name}, is not a file; give a name such as result{kind}")
+    if path.suffix.lower() not in (kind, kind.removesuffix("l")):
+        advice = {
+            (".html", ".pdf"): "; for a PDF, print the page from a browser",
+            (".json", ".csv"): "; for a table of the figures, use .to_frame().to_csv()",
+        }.get((kind, path.suffix.lower()), "")
+        raise InputError(f"the output must end in {kind}, and {name} does not{advice}")
     if not path.parent.is_dir():
         raise InputError(f"the folder of the output, {name}, does not exist")
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):

@@ -1,19 +1,17 @@
 """The result that every statistical test returns."""
 
 import math
-import textwrap
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any, ClassVar
 
 import pandas as pd
 
 from varnotes._base.checks import as_fraction
-from varnotes._base.display import Table, show_number, show_pvalue
+from varnotes._base.display import Printed, Summary, Table, show_number, show_pvalue
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TestResult:
+class TestResult(Printed):
     """The outcome of one test. Printed, it says in words what was rejected at 5%.
 
     ``pvalue`` is the conventional p-value, usually a large-sample approximation.
@@ -23,6 +21,8 @@ class TestResult:
     """
 
     __test__: ClassVar[bool] = False  # the name would make pytest collect the class
+    _width: ClassVar[int] = 88
+    _indent: ClassVar[str] = "  "
 
     name: str
     null: str
@@ -83,13 +83,6 @@ class TestResult:
         note = self.note and f"{self.note[0].upper()}{self.note[1:]}."
         return list(filter(None, [figures, facts, conclusion, note]))
 
-    def __repr__(self) -> str:
-        text = "\n".join(textwrap.fill(line, 88) for line in self._lines())
-        if self.table is not None:
-            text += f"\n{Table(self.table)!r}"
-        return f"{self.name}\n" + textwrap.indent(text, "  ")
-
-    def _repr_html_(self) -> str:
-        text = "<br>".join(escape(line) for line in self._lines())
-        table = "" if self.table is None else Table(self.table)._repr_html_()
-        return f"<div><p><strong>{escape(self.name)}</strong><br>{text}</p>{table}</div>"
+    def _summary(self) -> Summary:
+        table = None if self.table is None else Table(self.table)._summary().table
+        return Summary(self.name, self._lines(), table)

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import Data, as_count, as_level, percent
-from varnotes._base.errors import InputError
+from varnotes._base.checks import Data, as_count, as_level, as_series, percent
+from varnotes._base.errors import InputError, collected, warn
+from varnotes._base.losses import as_hits
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import as_hits
+from varnotes._base.time import frequency_of
 from varnotes.backtests._null import binomial_pmf
-from varnotes.backtests._samples import as_samples
 from varnotes.backtests.coverage import _counts
+from varnotes.backtests.field import as_forecasts
+from varnotes.core.forecast import Forecast
 
 #: The plus factor for 0, 1, ..., 10 or more violations in 250 days at 99%.
 _PLUS_FACTORS = np.array([0, 0, 0, 0, 0, 0.40, 0.50, 0.65, 0.75, 0.85, 1])
@@ -24,6 +26,13 @@ def _zones(days: int, level: float) -> Any:
     return np.array(["green", "yellow", "red"])[np.digitize(cumulative, [0.95, 0.9999])]
 
 
+def not_daily(forecast: Forecast) -> str:
+    """What the losses are, if they are not the one-day losses that the rules are written for."""
+    if forecast.horizon == 1 and forecast.frequency.unit == "day":
+        return ""
+    return f"{'overlapping ' * forecast.overlap}{forecast.horizon}-{forecast.frequency.unit} losses"
+
+
 def traffic_light(hits: Data, level: float = 0.99) -> TestResult:
     """The Basel zone of the number of violations x, in ``.details["zone"]``.
 
@@ -34,11 +43,15 @@ def traffic_light(hits: Data, level: float = 0.99) -> TestResult:
     >>> traffic_light([1] * 6 + [0] * 244).details["plus_factor"]
     0.5
     """
+    with collected():
+        frequency = frequency_of(as_series(hits, "hits").index)
     hits, level = as_hits(hits), as_level(level)
     n, x = len(hits), int(hits.sum())
     pmf = binomial_pmf(n, 1 - level)
     details = {"zone": str(_zones(n, level)[x]), **_counts(hits, level)}
-    if (n, level) == (250, 0.99):
+    if frequency.unit != "day":
+        warn(f"the Basel zones are for one-day losses, and these hits are dated in {frequency}")
+    elif (n, level) == (250, 0.99):
         details["plus_factor"] = float(_PLUS_FACTORS[min(x, 10)])
     null = f"violations occur on at most {percent(1 - level)} of days"
     at_most, at_least = min(pmf[: x + 1].sum(), 1), min(pmf[x:].sum(), 1)
@@ -54,10 +67,15 @@ def capital_charge(losses: Any, var: Data | None = None, *, holding_days: int = 
     `backtest` does, and returns ``violations``, ``zone``, ``plus_factor`` and ``charge`` by date,
     from the 250th day on.
     """
-    sample, *others = as_samples(losses, var, None, 0.99, horizon=1)
-    frame = sample.frame
+    forecast, *others = as_forecasts(losses, var, level=0.99)
     if others:
         raise InputError("the forecasts are for two sides; choose one with .select(side='long')")
+    if why := not_daily(forecast):
+        raise InputError(
+            f"the rules start from one-day losses, and these are {why}: the forecast's horizon is "
+            f"{forecast.frequency._count(forecast.horizon)}"
+        )
+    frame = forecast.to_frame()
     if len(frame) < 250:
         raise InputError(f"the plus factor needs 250 days of forecasts, and there are {len(frame)}")
     violations = frame["hit"].rolling(250).sum().iloc[249:].astype(int)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,14 +11,15 @@ from varnotes._base.checks import Data, as_choice, as_count, percent
 from varnotes._base.display import Table
 from varnotes._base.errors import InputError
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._samples import Periods, Sample, as_samples, split, stack
-from varnotes.backtests.basel import traffic_light
+from varnotes.backtests.basel import not_daily, traffic_light
 from varnotes.backtests.clustering import duration, dynamic_quantile
 from varnotes.backtests.coverage import _counts, binomial, first_failure, kupiec
 from varnotes.backtests.cumulative import du_escanciano, du_escanciano_lags
+from varnotes.backtests.field import Periods, as_forecasts, by_period, known, stack
 from varnotes.backtests.markov import conditional_coverage, independence
 from varnotes.backtests.overlap import _staggered, overlap_coverage
 from varnotes.backtests.shortfall import acerbi_szekely_1, acerbi_szekely_2, mcneil_frey
+from varnotes.core.forecast import Forecast
 
 #: Each test, and the arguments that it takes from a sample.
 _ARGUMENTS: dict[Callable[..., TestResult], str] = {
@@ -37,7 +39,6 @@ _ARGUMENTS: dict[Callable[..., TestResult], str] = {
     du_escanciano_lags: "pit level seed",
 }
 _TESTS = {test.__name__: (test, arguments) for test, arguments in _ARGUMENTS.items()}
-_COLUMNS = {"hits": "hit", "losses": "loss"}
 
 
 def _as_names(names: str | Sequence[str], choices: Any, what: str) -> list[str]:
@@ -45,42 +46,51 @@ def _as_names(names: str | Sequence[str], choices: Any, what: str) -> list[str]:
     return list(dict.fromkeys(as_choice(name, choices, what) for name in listed))
 
 
-def _usual_tests(sample: Sample) -> list[str]:
-    skipped = "traffic_light" if sample.horizon > 1 else "overlap_coverage"
+def _usual_tests(forecast: Forecast) -> list[str]:
+    skipped = {"traffic_light"} if forecast.overlap else {"overlap_coverage"}
+    es = known(forecast, "es") is not None
     return [
         name
         for name, (_, arguments) in _TESTS.items()
-        if name != skipped and ("es" in sample.frame or not {"es", "pit"} & set(arguments.split()))
+        if name not in skipped and (es or not {"es", "pit"} & set(arguments.split()))
     ]
 
 
-def _run(name: str, sample: Sample, seed: int = 0) -> TestResult:
-    """One test on one sample, in a form that is valid if the losses overlap."""
-    test, arguments = _TESTS[name]
+def _run(name: str, forecast: Forecast, seed: int = 0) -> TestResult:
+    """One test on one forecast, in a form that is valid if the losses overlap."""
+    test, wanted = _TESTS[name][0], _TESTS[name][1].split()
+    given = {"hits": forecast.hits, "losses": forecast.loss}
+    given |= {
+        key: known(forecast, key) for key in ("var", "es", "pit", "volatility") if key in wanted
+    }
     for key, what in {"es": "ES forecasts", "pit": "forecast probabilities (pit)"}.items():
-        if key in arguments.split() and key not in sample.frame:
+        if key in wanted and given[key] is None:
             return TestResult(name, "", note=f"there are no {what}")
+    if test is traffic_light and (why := not_daily(forecast)):
+        return TestResult(name, "", note=f"its zones are not defined for {why}")
+    options = {"level": forecast.levels[0], "horizon": forecast._span, "seed": seed}
 
-    def on(frame: pd.DataFrame) -> TestResult:
-        options = {"level": sample.level, "horizon": sample.horizon, "seed": seed}
-        columns = {key: _COLUMNS.get(key, key) for key in arguments.split()}
-        known: dict[str, Any] = {key: frame[name] for key, name in columns.items() if name in frame}
-        if "hits" in known and "var" not in known:  # there are no dates to match
-            known["hits"] = known["hits"].to_numpy()
-        return test(**{key: (known | options).get(key) for key in columns})
+    def on(rows: slice) -> TestResult:
+        series = {key: x.to_numpy()[rows] for key, x in given.items() if x is not None}
+        return test(**{key: (series | options).get(key) for key in wanted})
 
-    if sample.horizon == 1 or test is overlap_coverage:
-        return on(sample.frame)
-    if test is traffic_light:
-        return TestResult(name, "", note="its zones are not defined for overlapping losses")
-    return _staggered(on, sample.frame, sample.horizon)
+    if not forecast.overlap or test is overlap_coverage:
+        result = on(slice(None))
+    else:
+        result = _staggered(on, len(forecast.params), forecast.horizon)
+    if test is mcneil_frey and given["volatility"] is None and not result.note:
+        return replace(
+            result, note="there is no volatility, so the residuals are divided by the ES"
+        )
+    return result
 
 
-def _overlap_note(horizon: int) -> str:
+def _overlap_note(forecast: Forecast) -> str:
+    horizon, unit = forecast.horizon, forecast.frequency.unit
     return (
-        f"The {horizon}-day losses overlap. Each one-day test was run on the {horizon} series "
-        f"of losses {horizon} days apart, and shows the smallest finite-sample p-value times "
-        f"{horizon}."
+        f"The {horizon}-{unit} losses overlap. Each one-{unit} test was run on the {horizon} "
+        f"series of losses {horizon} {unit}s apart, and shows the smallest finite-sample p-value "
+        f"times {horizon}."
     )
 
 
@@ -104,8 +114,8 @@ def backtest(
         backtest(losses, var, level=0.99, es=None)
         backtest(frame)  # with columns loss and var, such as a saved Forecast.to_frame()
 
-    A frame may also have the columns date, level, side, es, volatility and pit. Where the data
-    carry their levels, ``level`` picks among them; elsewhere it is 0.99 unless given.
+    A frame may also have the columns date, level, side, horizon, overlap, es, volatility and pit.
+    Where the data carry their levels, ``level`` picks among them; elsewhere it is 0.99 by default.
 
     ``tests`` lists the rows wanted by the names of their functions; the default is all that
     apply. ``periods`` is "year", or named ranges such as {"crisis": ("2007-08", "2009-03")}
@@ -125,17 +135,21 @@ def backtest(
     if names == []:
         raise InputError("tests is empty; name at least one, such as 'kupiec'")
     rows, notes, seed = [], [], as_count(seed, "seed", least=0)
-    for whole in as_samples(losses, var, es, level, horizon):
-        if whole.horizon > 1:
-            notes.append(_overlap_note(whole.horizon))
-        for sample in split(whole, periods):
-            counts = _counts(sample.frame["hit"].to_numpy(), sample.level)
-            for name in names or _usual_tests(sample):
-                result = _run(name, sample, seed)
-                rows.append((sample, {"test": name, **result._row(significance), **counts}))
+    for whole in as_forecasts(losses, var, es, level, horizon):
+        if whole.params.index.empty:
+            raise InputError("the forecast has no day to test; use more data or a shorter window")
+        notes += [_overlap_note(whole)] * whole.overlap
+        for period, part in by_period(whole, periods):
+            counts = _counts(part.hits.to_numpy(), part.levels[0])
+            for name in names or _usual_tests(part):
+                result = _run(name, part, seed)
+                row = {"period": period, "test": name, **result._row(significance), **counts}
+                rows.append((part, row))
                 if result.note:
                     nothing = " has nothing to go on" * math.isnan(result.pvalue)
                     notes.append(f"{name}{nothing}: {result.note}.")
-    levels = " and ".join(dict.fromkeys(percent(sample.level) for sample, _ in rows))
+    levels = " and ".join(dict.fromkeys(percent(part.levels[0]) for part, _ in rows))
     key = f"{levels} VaR. Verdicts are at {percent(significance)}, by the finite-sample p-value."
+    if (frequency := rows[0][0].frequency).unit != "day":
+        notes.insert(0, f"The data are {frequency}, which the column days counts.")
     return Table(stack(rows, "test"))._noting([key, *notes])

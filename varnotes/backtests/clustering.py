@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from varnotes._base.checks import Array, Data, as_count, as_level
+from varnotes._base.losses import align, as_hits
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import align, as_hits
 from varnotes.backtests._null import DRAWS, generator, simulate_hits, simulated_pvalue
 from varnotes.backtests.coverage import _promise
 

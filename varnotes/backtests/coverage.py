@@ -6,8 +6,8 @@ import numpy as np
 
 from varnotes._base.checks import Array, Data, as_count, as_fraction, as_level, percent
 from varnotes._base.errors import InputError
+from varnotes._base.losses import Hits, as_hits
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import Hits, as_hits
 from varnotes.backtests._null import binomial_pmf, exact_pvalue
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from varnotes._base.checks import Array, Data, as_count, as_level, as_series, days
+from varnotes._base.checks import Array, Data, as_count, as_level, as_series
 from varnotes._base.errors import InputError
+from varnotes._base.losses import warn_of_overlap
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import warn_of_overlap
+from varnotes._base.time import days
 from varnotes.backtests._null import generator, simulate_hits, simulated_pvalue
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.checks import Array, Data, as_level
+from varnotes._base.losses import Hits, as_hits
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import Hits, as_hits
 from varnotes.backtests._null import binomial_pmf, exact_pvalue, log_choose
 from varnotes.backtests.coverage import _counts, _coverage_ratio, _loglik, _promise
 

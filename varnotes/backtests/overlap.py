@@ -6,24 +6,21 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
 from varnotes._base.checks import Array, Data, as_count, as_level
+from varnotes._base.losses import as_hits
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import as_hits
 from varnotes.backtests._null import DRAWS, exact_pvalue, generator
 from varnotes.backtests.coverage import _counts, _coverage_ratio, _promise
 
 
-def _staggered(
-    test: Callable[[pd.DataFrame], TestResult], frame: pd.DataFrame, horizon: int
-) -> TestResult:
+def _staggered(test: Callable[[slice], TestResult], days: int, horizon: int) -> TestResult:
     """A one-day test made valid for overlapping losses, by Bonferroni's bound.
 
     The losses of every ``horizon``-th day share no days, and there are ``horizon`` such series.
     The smallest of their p-values, times their number, is valid however the series are related.
     """
-    results = [test(frame.iloc[start::horizon]) for start in range(min(horizon, len(frame)))]
+    results = [test(slice(start, None, horizon)) for start in range(min(horizon, days))]
     tested = [result for result in results if not math.isnan(result.pvalue)]
     if not tested:
         return results[0]

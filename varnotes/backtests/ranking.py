@@ -7,10 +7,9 @@ import pandas as pd
 from varnotes._base.checks import as_choice, as_fraction
 from varnotes._base.display import Table
 from varnotes._base.errors import InputError
-from varnotes.backtests._field import SCORES, as_fields, pvalue
-from varnotes.backtests._samples import stack
 from varnotes.backtests.accuracy import diebold_mariano
 from varnotes.backtests.battery import _overlap_note, _run
+from varnotes.backtests.field import SCORES, as_fields, pvalue, stack
 from varnotes.backtests.markov import _transitions
 
 
@@ -34,17 +33,17 @@ def two_stage(
     tests = ("kupiec", "conditional_coverage")
     rows, notes = [], []
     for field in as_fields(forecasts):
-        daily = {label: measure(one.frame, one.level) for label, one in field.items()}
+        daily = {label: measure(one) for label, one in field.items()}
         pvalues = {
-            label: {name: pvalue(_run(name, sample), finite_sample) for name in tests}
-            for label, sample in field.items()
+            label: {name: pvalue(_run(name, one), finite_sample) for name in tests}
+            for label, one in field.items()
         }
         passed = [label for label in field if min(pvalues[label].values()) > significance]
         best = min(passed, key=lambda label: daily[label].mean(), default="")
-        for label, sample in field.items():
+        for label, one in field.items():
             against_best, verdict = float("nan"), "best" if label in passed else "rejected"
             if label in passed and label != best:
-                test = diebold_mariano(daily[label], daily[best], horizon=sample.horizon)
+                test = diebold_mariano(daily[label], daily[best], horizon=one._span)
                 against_best = test.pvalue
                 verdict = "worse" if test.rejects(significance) else "as good"
             row = {
@@ -52,8 +51,8 @@ def two_stage(
                 "diebold_mariano": against_best,
                 "verdict": verdict,
             }
-            rows.append((sample, {"method": label, **pvalues[label], **row}))
-            notes += [_overlap_note(sample.horizon)] * (sample.horizon > 1)
+            rows.append((one, {"method": label, **pvalues[label], **row}))
+            notes += [_overlap_note(one)] * one.overlap
     return Table(stack(rows, "method"))._noting(notes, [*tests, "diebold_mariano"])
 
 
@@ -68,13 +67,13 @@ def distance_ranking(forecasts: Any) -> pd.DataFrame:
     rows = []
     for field in as_fields(forecasts):
         gaps = {}
-        for label, sample in field.items():
-            if sample.horizon > 1:
+        for label, one in field.items():
+            if one.overlap:
                 raise InputError("overlapping losses always cluster; forecast with overlap=False")
-            hits = sample.frame["hit"].to_numpy(dtype=bool)
+            hits = one.hits.to_numpy()
             n00, n01, n10, n11 = _transitions(hits)
             gaps[label] = {
-                "rate_gap": abs(hits.mean() - (1 - sample.level)),
+                "rate_gap": abs(hits.mean() - (1 - one.levels[0])),
                 "cluster_gap": abs(n01 / max(n00 + n01, 1) - n11 / max(n10 + n11, 1)),
             }
         ranks = pd.DataFrame(gaps).T.round(12).rank(method="min").astype(int)

@@ -9,9 +9,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import Data, as_level, days
+from varnotes._base.checks import Data, as_level
 from varnotes._base.errors import InputError
-from varnotes.backtests._inputs import align
+from varnotes._base.losses import align
+from varnotes._base.time import days
 
 
 def _excess(frame: pd.DataFrame) -> pd.Series:

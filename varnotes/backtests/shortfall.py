@@ -10,8 +10,8 @@ import numpy as np
 
 from varnotes._base.checks import Array, Data, as_level
 from varnotes._base.errors import InputError
+from varnotes._base.losses import align, warn_of_overlap
 from varnotes._base.testresult import TestResult
-from varnotes.backtests._inputs import align, warn_of_overlap
 from varnotes.backtests._null import DRAWS, generator, simulate_hits, simulated_pvalue
 
 Columns = dict[str, Array]

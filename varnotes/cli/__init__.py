@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from varnotes._base.errors import InputError, VarnotesError, VarnotesWarning
+from varnotes._base.errors import FLAGS, InputError, VarnotesError, VarnotesWarning
 from varnotes.cli import _backtest, _compile, _fetch, _forecast, _report, _study
 from varnotes.cli._messages import notice, notices, say
 from varnotes.cli._parser import Parser, join_levels
@@ -38,7 +38,9 @@ def _parser() -> Parser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for name, module in _COMMANDS.items():
         text = module.__doc__ or ""
-        module.configure(commands.add_parser(name, help=text.partition("\n")[0], description=text))
+        command = commands.add_parser(name, help=text.partition("\n")[0], description=text)
+        module.configure(command)
+        command.set_defaults(flags=frozenset(command._option_string_actions))
     return parser
 
 
@@ -53,7 +55,11 @@ def _run(argv: Sequence[str]) -> int:
     with warnings.catch_warnings(), notices():
         warnings.simplefilter("always", VarnotesWarning)
         warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
-        status = _COMMANDS[args.command].run(args)
+        token = FLAGS.set(args.flags)
+        try:
+            status = _COMMANDS[args.command].run(args)
+        finally:
+            FLAGS.reset(token)
         print(end="", flush=True)
     return status or 0
 

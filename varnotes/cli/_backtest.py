@@ -9,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._base.checks import SIGNS, as_choice, as_levels, day, percent
+from varnotes._base.checks import SIGNS, as_choice, as_levels, percent
 from varnotes._base.errors import InputError
-from varnotes.backtests import backtest
+from varnotes._base.time import day
+from varnotes.backtests.battery import backtest
 from varnotes.cli import _forecast, _parser, _source
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json

@@ -5,11 +5,12 @@ They are kept in the folder named by VARNOTES_DATA, or else in the user's cache.
 
 import argparse
 
-from varnotes._base.checks import as_choice, day
+from varnotes._base.checks import as_choice
 from varnotes._base.errors import DownloadError
+from varnotes._base.time import day
 from varnotes.cli._messages import say
-from varnotes.data import fetch, sources
 from varnotes.data.cache import folder
+from varnotes.data.datasets import fetch, sources
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

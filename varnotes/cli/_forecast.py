@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._base.checks import as_levels, day, percent
+from varnotes._base.checks import as_levels, percent
 from varnotes._base.display import Table, show_number
+from varnotes._base.time import day
 from varnotes.cli import _parser, _source
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json
-from varnotes.methods import _as_method
-from varnotes.rolling import Forecast, forecast
+from varnotes.core.forecast import Forecast
+from varnotes.estimate.forecasts import forecast
+from varnotes.estimate.method import as_method
 
 _LATEST = 5  # days that the table shows
 
@@ -28,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def make_forecast(args: argparse.Namespace) -> tuple[Forecast, pd.Series]:
     """The forecast that the flags ask for, and the returns behind it."""
     options = _parser.given(args, _parser.FORECAST_OPTIONS)
-    method = _as_method(options.pop("method", _parser.DEFAULT_METHOD))
+    method = as_method(options.pop("method", _parser.DEFAULT_METHOD))
     as_levels(options.get("level", 0.99))
     _source.check_order(args.start, args.end)
     if options.get("side") == "both":

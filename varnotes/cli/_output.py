@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._base.checks import day
 from varnotes._base.files import to_csv
+from varnotes._base.time import day
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,13 +8,13 @@ import re
 
 import pandas as pd
 
-from varnotes._base.checks import day
 from varnotes._base.errors import InputError, collected
 from varnotes._base.files import check_output
+from varnotes._base.time import day
+from varnotes.apps.reporting._analysis import USUAL
+from varnotes.apps.reporting._build import build
 from varnotes.cli import _parser, _source
 from varnotes.cli._messages import notice
-from varnotes.reporting._analysis import USUAL
-from varnotes.reporting._build import build
 
 _OPTIONS = ("methods", "level", "window", "side", "start", "value", "currency", "title")
 _WEIGHT = r"(.+?)=\s*([+-]?(?:\d+\.?\d*|\.\d+))\s*(?:,|$)"

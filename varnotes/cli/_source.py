@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from varnotes._base.checks import as_returns, day
+from varnotes._base.checks import as_returns
 from varnotes._base.errors import InputError
+from varnotes._base.time import day
 from varnotes.cli._messages import notice
 from varnotes.cli._ticker import from_yahoo, is_ticker, missing_file
-from varnotes.data import log_returns, read_prices, read_returns
 from varnotes.data.cells import names_returns
 from varnotes.data.columns import listed
+from varnotes.data.reader import read_prices, read_returns
+from varnotes.data.returns import log_returns
 from varnotes.data.values import Sheet
 
 

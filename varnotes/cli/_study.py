@@ -5,7 +5,7 @@ The formats csv and json give its ledger: each published figure beside ours.
 
 import argparse
 
-from varnotes import studies
+from varnotes.apps import studies
 from varnotes.cli._messages import notice
 from varnotes.cli._output import write_csv, write_json
 from varnotes.cli._parser import add_format

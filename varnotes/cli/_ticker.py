@@ -9,7 +9,7 @@ import pandas as pd
 
 from varnotes._base.errors import VarnotesError
 from varnotes.cli._messages import notice
-from varnotes.data import yahoo
+from varnotes.data.yahoo_finance import yahoo
 
 #: In capitals, and ending in an exchange's suffix if any: AAPL, ^GSPC, SAP.DE, EURUSD=X.
 _TICKER = re.compile(

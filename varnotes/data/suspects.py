@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from varnotes._base.checks import day
 from varnotes._base.errors import warn
+from varnotes._base.time import day
 
 #: A jump is a log return over both numbers of a pair: a size, and a multiple of the volatility.
 #: A four-for-three split is 0.288. The S&P 500's crash of 1987 was 0.229, or 20 times the

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import day, days
 from varnotes._base.dates import fold, from_stamp, is_day, is_stamp, parse_dates
 from varnotes._base.errors import InputError
+from varnotes._base.time import day, days
 from varnotes.data.cells import Row, find_decimal, is_missing, is_number, parse_numbers, sample
 from varnotes.data.columns import key, listed
 from varnotes.data.layout import is_heading

@@ -12,9 +12,9 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import day, days
 from varnotes._base.dates import Day, as_day
 from varnotes._base.errors import DownloadError, InputError, VarnotesError, warn
+from varnotes._base.time import day, days
 from varnotes.data import cache
 from varnotes.data.cache import TIMEOUT, History, Unusable, offline
 from varnotes.data.suspects import report, suspects

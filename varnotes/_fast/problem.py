@@ -1,0 +1,214 @@
+"""A method's likelihood as a problem for the optimiser: what is free, within what, from where."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from varnotes._base.checks import Array
+from varnotes._base.compiled import DENSITY, GRADIENT, VARIANCE, pointer
+from varnotes._base.errors import InputError
+from varnotes._fast.likelihood import LOGLIK, loglik
+from varnotes._fast.plain import as_kernels, run
+from varnotes._fast.refits import PLACES, refit
+from varnotes._fast.windows import filter_windows, least_squares
+from varnotes.models.base import MEANS, Constraint, Parameter
+from varnotes.models.tails._base import Density, Tail
+from varnotes.models.tails.normal import Normal
+from varnotes.models.volatility._base import Volatility
+from varnotes.models.volatility.constant import Constant
+
+_MEAN = [Parameter("mu", -np.inf, np.inf), Parameter("ar1", -0.999, 0.999)]
+
+
+class Problem:
+    """Estimates a method on windows of one series, and remembers the last fit for the next.
+
+    Each window is scaled to unit variance, so that the fit does not depend on the unit. The
+    parameters are ``offset + basis @ x``, or one over that, for free numbers ``x``.
+    """
+
+    def __init__(
+        self, volatility: Volatility, tail: Tail, mean: str, fixed: Mapping[str, float]
+    ) -> None:
+        self.volatility, self.tail = volatility, tail = as_kernels(volatility, tail)
+        self.density = tail if isinstance(tail, Density) and not tail._two_step else Normal()
+        parameters = [*_MEAN, *self.volatility._parameters(), *self.density._parameters()]
+        self.names = [parameter.name for parameter in parameters]
+        if len(set(self.names)) < len(self.names):
+            raise InputError(f"two parameters have one name, among {', '.join(self.names)}")
+        #: The Python functions that a user's volatility or density has the engine call.
+        self.interpreted = getattr(volatility, "functions", {}) | getattr(tail, "functions", {})
+        self.shown = [*MEANS[mean], *(p.name for p in parameters[2:] if p.name[0] != "_")]
+        self.terms = len(MEANS[mean])
+        self.lost = int(mean == "ar1")  # the first return has no return before it
+        self.split = len(parameters) - len(self.density._parameters())
+        self.held = {name: 0.0 for name in ("mu", "ar1") if name not in MEANS[mean]}
+        self.held |= {**self.volatility._held(), **self.density._held(), **fixed}
+        self.reciprocal = np.array([p.reciprocal for p in parameters], dtype=np.int64)
+        self.bounds = np.array([(p.lower, p.upper) for p in parameters]).T
+
+        constraints = self.volatility._constraints()
+        self._eliminate(parameters, [c for c in constraints if c.equal])
+        self._constrain(parameters, constraints)
+        #: Whether the estimates are sample moments.
+        self.moments = isinstance(self.volatility, Constant) and self.free == [
+            *MEANS[mean],
+            "omega",
+        ]
+        k = len(self.free)
+        self.unconverged = np.zeros(1, bool)
+        self._memory = (
+            np.zeros((PLACES, k)), np.zeros((PLACES, k, k)), np.full(PLACES, -np.inf),
+            np.array([0, 1], dtype=np.int64),
+        )  # fmt: skip
+
+    @property
+    def searches(self) -> bool:
+        """Whether estimation needs the optimiser."""
+        return bool(self.free) and not self.moments
+
+    @property
+    def layout(self) -> tuple[Any, ...]:
+        """What a driver needs to run the variance recursion."""
+        variance = pointer(self.volatility._variance, VARIANCE)
+        return variance, self.volatility._lags, self.lost, self.split
+
+    @property
+    def model(self) -> tuple[Any, ...]:
+        """What a driver needs to evaluate the likelihood."""
+        variance, *sizes = self.layout
+        gradient = pointer(self.volatility._gradient, GRADIENT)
+        density = pointer(self.density._density, DENSITY)
+        return variance, gradient, density, *sizes, self.offset, self.basis, self.reciprocal
+
+    def run(self, driver: Any, *arguments: Any) -> Any:
+        """Call compiled code that uses this problem's kernels."""
+        return run(self.interpreted, driver, *arguments) if self.interpreted else driver(*arguments)
+
+    def _row(self, weights: dict[str, float]) -> Array:
+        return np.array([weights.get(name, 0.0) for name in self.names])
+
+    def _flip(self, values: Array) -> Array:
+        return np.divide(1, values, out=np.array(values, dtype=float), where=self.reciprocal == 1)
+
+    def _eliminate(self, parameters: list[Parameter], ties: list[Constraint]) -> None:
+        """Set ``free``, ``offset`` and ``basis``: each tie determines one more parameter."""
+        for name, lower, upper, *_ in parameters:
+            if name in self.held and name != "omega" and not lower <= self.held[name] <= upper:
+                raise InputError(
+                    f"{name} must lie between {lower:g} and {upper:g}, not {self.held[name]:g}"
+                )
+            if name == "omega" and lower > 0 > self.held.get(name, 0):
+                raise InputError(f"omega cannot be negative in {self.volatility}")
+        self.free = [name for name in self.names if name not in self.held]
+        offset = np.where(np.isin(self.names, self.free), 1, self._row(self.held))
+        offset, basis = self._flip(offset) * ~np.isin(self.names, self.free), np.eye(len(offset))
+        for tie in ties:
+            for name in [name for name in tie.weights if name in self.free][:1]:
+                self.free.remove(name)
+                others = self._row({**tie.weights, name: 0}) / tie.weights[name]
+                offset[self.names.index(name)] = tie.limit / tie.weights[name] - others @ offset
+                basis[self.names.index(name)] = -others
+        self.columns = [self.names.index(name) for name in self.free]
+        self.offset, self.basis = offset, np.ascontiguousarray(basis[:, self.columns])
+
+    def _constrain(self, parameters: list[Parameter], constraints: list[Constraint]) -> None:
+        """Set ``rows`` and ``limits``, with ``rows @ x <= limits``, and ``starts`` within them."""
+        fence = [(self._row(c.weights), c.limit, c) for c in constraints]
+        fence += [(-self._row(c.weights), -c.limit, c) for c in constraints if c.equal]
+        for name, lower, upper, _, reciprocal in parameters:
+            if name not in self.held and np.isfinite(upper):
+                low, high = (upper, lower) if reciprocal else (lower, upper)
+                for sign, bound in [(-1, low), (1, high)]:
+                    limit = sign / bound if reciprocal else sign * bound
+                    fence.append((self._row({name: sign}), limit, Constraint({name: 1}, bound)))
+        rows = np.array([row @ self.basis for row, *_ in fence]).reshape(len(fence), len(self.free))
+        limits = np.array([limit - row @ self.offset for row, limit, _ in fence])
+        binding = rows.any(axis=1)
+        self.rows, self.limits = rows[binding], limits[binding]
+        self.constraints = [
+            c for (*_, c), kept in zip(fence, np.ravel(binding), strict=True) if kept
+        ]
+        starts = [[0, 0, *start, *self.density._start()] for start in self.volatility._starts()]
+        starts_inside = [self._inside(x) for x in self._flip(np.array(starts))[:, self.columns]]
+        if (limits[~binding] < -1e-9).any() or any(x is None for x in starts_inside):
+            values = ", ".join(f"{n}={v:g}" for n, v in self.held.items() if n not in ("mu", "ar1"))
+            raise InputError(
+                f"{values} is outside the constraints of {self.volatility}; "
+                f"see help(varnotes.{type(self.volatility).__name__})"
+            )
+        self.starts = np.array(list(dict.fromkeys(map(tuple, starts_inside))))  # type: ignore[arg-type]
+
+    def _inside(self, x: Array) -> Array | None:
+        """The nearest allowed point, for a start that the fixed parameters have ruled out."""
+        if (self.rows @ x <= self.limits).all():
+            return x
+        from scipy.optimize import linprog
+
+        rows, slack = np.hstack([self.rows, -self.rows]), self.limits - self.rows @ x
+        moves = linprog(np.ones(2 * len(x)), rows, slack).x
+        return None if moves is None else x + moves[: len(x)] - moves[len(x) :]
+
+    def binding(self, x: Array) -> np.ndarray:
+        """Which of the ``constraints`` hold with equality."""
+        return self.rows @ x > self.limits - 1e-9
+
+    def scales(self, sd: Array) -> Array:
+        """What to divide the returns by. A fixed ``omega`` is in their unit, which must stay."""
+        return np.where((self.names[2] != "omega" or "omega" not in self.held) & (sd > 0), sd, 1.0)
+
+    def decode(self, x: Array, scales: Array) -> Array:
+        """Rows of all the parameters in the returns' unit, from rows of free ones."""
+        thetas = np.clip(self._flip(self.offset + x @ self.basis.T), *self.bounds)
+        for bound in self.bounds:  # rounding leaves an estimate on a bound just beside it
+            thetas = np.where(np.abs(thetas - bound) < 1e-11, bound, thetas)
+        for name, value in self.held.items():
+            thetas[:, self.names.index(name)] = value
+        if self.names[2] != "omega" or "omega" not in self.held:
+            named = dict(zip(self.names, thetas.T, strict=True))
+            thetas[:, 2] = self.volatility._omega(named, scales)
+        if "mu" not in self.held:
+            thetas[:, 0] *= scales
+        return thetas
+
+    def solve(self, returns: Array, firsts: Any, lasts: Any, scales: Array) -> Array:
+        """A row of free parameters for each window; NaN where the likelihood is nowhere defined."""
+        self.unconverged = np.zeros(len(firsts), bool)
+        if self.moments:
+            moments = least_squares(returns, firsts, lasts, self.terms)
+            return (moments / scales[:, None] ** np.array([1, 0, 2]))[:, self.columns]
+        if not self.free:
+            return np.empty((len(firsts), 0))
+        fence = self.rows, self.limits, self.starts
+        found = self.run(
+            refit(),
+            pointer(loglik(), LOGLIK),
+            *self.model,
+            *fence,
+            returns,
+            firsts,
+            lasts,
+            scales,
+            *self._memory,
+        )
+        return np.where(np.isfinite(found[:, -1:]), found[:, :-1], np.nan)
+
+    def evaluate(self, returns: Array, x: Array, scale: float) -> tuple[float, Array, Array]:
+        """A window's log-likelihood in the returns' unit, its gradient in ``x``, and its terms."""
+        offset = np.r_[self.offset[0] / scale, self.offset[1:]]
+        model = (*self.model[:6], offset, *self.model[7:])
+        work, gradient = np.empty((9, len(returns) + len(offset))), np.zeros(len(x))
+        value = self.run(loglik(), returns / scale, np.array(x), work, gradient, *model)
+        terms = work[0, : len(returns) - self.lost]
+        return value - len(terms) * np.log(scale), gradient, terms - np.log(scale)
+
+    def filter(
+        self, thetas: Array, returns: Array, firsts: Any, lasts: Any, *, keep: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """The next day's means and volatilities, and the standardised residuals if ``keep``."""
+        z = np.empty((len(firsts) if keep else 0, lasts[-1] - firsts[-1] - self.lost))
+        mean, volatility = self.run(
+            filter_windows(), *self.layout, thetas, returns, firsts, lasts, z
+        )
+        return mean, volatility, z

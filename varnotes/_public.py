@@ -1,0 +1,85 @@
+"""Every public name. Each is documented in the book's reference, and kept in later releases."""
+
+# ruff: noqa: F401
+from varnotes._base.errors import DownloadError, InputError, VarnotesError, VarnotesWarning
+from varnotes._base.store import load
+from varnotes._base.testresult import TestResult
+from varnotes._base.time import Frequency
+from varnotes.apps.comparison import Comparison, compare
+from varnotes.apps.reporting import report
+from varnotes.apps.reporting.result import Report
+from varnotes.apps.studies import study
+from varnotes.apps.studies.result import Study
+from varnotes.backtests.accuracy import diebold_mariano, model_confidence_set
+from varnotes.backtests.basel import capital_charge, traffic_light
+from varnotes.backtests.battery import backtest
+from varnotes.backtests.clustering import duration, dynamic_quantile
+from varnotes.backtests.coverage import binomial, first_failure, kupiec, kupiec_region
+from varnotes.backtests.cumulative import du_escanciano, du_escanciano_lags
+from varnotes.backtests.markov import conditional_coverage, independence
+from varnotes.backtests.overlap import overlap_coverage
+from varnotes.backtests.power import size_and_power
+from varnotes.backtests.ranking import distance_ranking, two_stage
+from varnotes.backtests.scores import (
+    angelidis_benos_loss,
+    firm_loss,
+    fissler_ziegel_loss,
+    lopez_loss,
+    pinball_loss,
+    regulator_loss,
+)
+from varnotes.backtests.shortfall import acerbi_szekely_1, acerbi_szekely_2, mcneil_frey
+from varnotes.core.distribution import Distribution, Scenarios
+from varnotes.core.forecast import Forecast
+from varnotes.core.model import Model
+from varnotes.core.position import Position, revalue
+from varnotes.data.datasets import example, fetch, sources
+from varnotes.data.reader import read_prices, read_returns
+from varnotes.data.returns import log_returns
+from varnotes.data.yahoo_finance import yahoo
+from varnotes.diagnostics.battery import diagnose
+from varnotes.diagnostics.dependence import acf, arch_lm, box_pierce, ljung_box, pacf, sign_bias
+from varnotes.diagnostics.distribution import describe, jarque_bera, lilliefors, shapiro_wilk
+from varnotes.diagnostics.stationarity import adf, df_gls
+from varnotes.estimate.batch import Batch
+from varnotes.estimate.fitted import Fit
+from varnotes.estimate.forecasts import forecast
+from varnotes.estimate.intervals import VarInterval, var_interval
+from varnotes.estimate.method import Method, fit
+from varnotes.estimate.simulation import Simulation, simulate, simulate_gbm
+from varnotes.models.base import Parameter
+from varnotes.models.tails._base import LossDistribution, Tail
+from varnotes.models.tails.empirical import Empirical
+from varnotes.models.tails.ged import GED
+from varnotes.models.tails.gpd import GPD, gpd_shape_test, mean_excess
+from varnotes.models.tails.hill import Hill, hill_estimates
+from varnotes.models.tails.normal import Normal
+from varnotes.models.tails.skewt import SkewT
+from varnotes.models.tails.student import StudentT
+from varnotes.models.volatility._base import Volatility
+from varnotes.models.volatility.aparch import APARCH
+from varnotes.models.volatility.constant import Constant
+from varnotes.models.volatility.egarch import EGARCH
+from varnotes.models.volatility.ewma import EWMA
+from varnotes.models.volatility.figarch import FIGARCH
+from varnotes.models.volatility.garch import ARCH, GARCH, IGARCH
+from varnotes.models.volatility.gjr import GJR
+from varnotes.plots.forecasts import (
+    plot_comparison,
+    plot_forecast,
+    plot_news_impact,
+    plot_volatility,
+)
+from varnotes.plots.series import (
+    plot_acf,
+    plot_hill,
+    plot_histogram,
+    plot_mean_excess,
+    plot_pacf,
+    plot_prices,
+    plot_qq,
+    plot_returns,
+)
+from varnotes.plots.style import PALETTE, use_style
+from varnotes.portfolio.portfolio import Portfolio
+from varnotes.portfolio.risk import PortfolioRisk

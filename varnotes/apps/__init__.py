@@ -1,0 +1,1 @@
+"""Whole tasks: comparisons, reports and the published studies."""

@@ -1,0 +1,180 @@
+"""From the table of tests to a choice of method, and the reasons in plain words."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from varnotes._base.checks import percent
+from varnotes.apps.reporting._analysis import COVERAGE, YEAR, days_needed
+from varnotes.apps.reporting._words import called, counted, per_cent, series_of
+from varnotes.estimate.health import OK
+
+SIGNIFICANCE = 0.05
+CONFIDENCE_SET = 0.10
+#: With fewer violations expected than this, the tests miss even gross errors.
+_WEAK = 10
+#: Without a backtest, in order. All follow the volatility, and all but the last allow a fat tail.
+_DEFAULTS = ["vwhs", "fhs", "garch-t", "riskmetrics"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """``outcome`` is "passed", "failed" or "untested". ``faults`` are by method.
+
+    The ``colour`` is green only for a pass on sound data and enough of them.
+    """
+
+    outcome: str
+    colour: str
+    method: str
+    headline: str
+    reasons: list[str]
+    cautions: list[str]
+    faults: dict[str, list[str]]
+
+    def __str__(self) -> str:
+        return " ".join([self.headline, *self.reasons, *self.cautions])
+
+
+def judge(table: pd.DataFrame, level: float, days: int, *, doubts: bool = False) -> Verdict:
+    """Choose the lowest score among the methods that pass the three tests, or else among all.
+
+    ``table`` is that of an ``Analysis``, and ``doubts`` says whether the data checks found any.
+    """
+    rows: dict[Any, Any] = table.to_dict("index")
+    expected = round(days * (1 - level), 9)
+    faults: dict[str, list[str]] = {}
+    if "kupiec" not in table:
+        outcome, pool = "untested", list(rows)
+        usable = [m for m in _DEFAULTS if m in rows and not _is_blind(rows[m])]
+        best = (usable or pool)[0]
+        headline, reasons = _untested(best, level, days)
+    else:
+        faults = {label: _faults(row, days, expected) for label, row in rows.items()}
+        passed = [label for label in rows if not faults[label]]
+        outcome, pool = ("passed", passed) if passed else ("failed", list(rows))
+        best = min(pool, key=lambda label: rows[label]["pinball"])
+        record = (
+            f"In {days:,} days its VaR had {counted(rows[best]['violations'], 'violation')}, "
+            f"against {expected:.1f} expected"
+        )
+        words = _passed if passed else _failed
+        headline, reasons = words(best, rows, faults, record)
+        if passed and expected < _WEAK:
+            headline = headline.removesuffix(".") + ", on thin evidence."
+        reasons += _rejected({label: found for label, found in faults.items() if label != best})
+
+    cautions = _cautions(called(best), rows[best], days, expected) if faults else []
+    if rows[best]["status"] != OK:
+        cautions.append(f'The forecast for the next day is flagged: "{rows[best]["status"]}".')
+    if _is_blind(rows[best]):
+        cautions.append("The window holds no loss beyond the VaR, so the ES tells nothing more.")
+    low, high = table.loc[pool, "var"].agg(["min", "max"])
+    if high > 1.25 * low:
+        which = "The methods that pass" if outcome == "passed" else "The methods"
+        cautions.append(
+            f"{which} disagree about the next day: their VaR runs from {per_cent(low)} to "
+            f"{per_cent(high)}."
+        )
+    if doubts:
+        cautions.append("The data checks raise doubts. Settle them before you use any figure.")
+    sure = outcome == "passed" and expected >= _WEAK and not doubts
+    colour = "red" if outcome == "failed" else "green" if sure else "yellow"
+    return Verdict(outcome, colour, best, headline, reasons, cautions, faults)
+
+
+def _is_blind(row: dict[str, Any]) -> bool:
+    """Whether the VaR is simply the window's largest loss."""
+    return math.isclose(row["var"], row["es"])
+
+
+def _faults(row: dict[str, Any], days: int, expected: float) -> list[str]:
+    """Why a method is rejected. A test with nothing to go on has NaN, and rejects nothing."""
+    count, timing, both = (row[test] <= SIGNIFICANCE for test in COVERAGE)
+    found = ["too many" if row["violations"] > expected else "too few"] * count
+    clustered = row["repeats"] > row["violations"] ** 2 / days  # on the day after another
+    found += ["clustered" if clustered else "too regular"] * timing
+    return found or ["count and timing"] * both
+
+
+def _untested(best: str, level: float, days: int) -> tuple[str, list[str]]:
+    left = f"only {counted(days, 'day')}" if days else "no day"
+    return "The history is too short to test any method, so these figures are unchecked.", [
+        f"After the first window the data leave {left} to test on, and a backtest of the "
+        f"{percent(level)} VaR needs at least {days_needed(level):,}.",
+        f"{called(best)} is shown by default, not on merit. A longer history would let the "
+        "methods be compared.",
+    ]
+
+
+def _passed(
+    best: str, rows: dict[str, Any], faults: dict[str, list[str]], record: str
+) -> tuple[str, list[str]]:
+    rivals = [label for label in rows if label != best and not faults[label]]
+    if rivals:
+        headline = f"{called(best)} is the best of the {len(rivals) + 1} methods that pass."
+    else:
+        headline = f"{called(best)} {'is the only method that ' * (len(rows) > 1)}passes."
+    reasons = [f"{record}, and no test rejects their number or their timing."]
+    # A p-value is missing where the sample is too short for the set, which then excludes nobody.
+    outside = [label for label in rows if rows[label]["mcs"] <= CONFIDENCE_SET]
+    if best in outside:
+        reasons.append("Yet a method that fails the tests has a clearly better score.")
+    elif close := [called(label) for label in rivals if label not in outside]:
+        reasons.append(
+            f"It has the lowest score of those that pass, but its lead over {series_of(close)} "
+            "could be luck."
+        )
+    if best not in outside and (worse := [called(label) for label in rivals if label in outside]):
+        verbs = "pass too, but score" if len(worse) > 1 else "passes too, but scores"
+        reasons.append(f"{series_of(worse)} {verbs} clearly worse than the best.")
+    return headline, reasons
+
+
+def _failed(
+    best: str, rows: dict[str, Any], faults: dict[str, list[str]], record: str
+) -> tuple[str, list[str]]:
+    meanings = {
+        "too many": "That is too often, so the true risk is probably higher than shown.",
+        "too few": "That is too seldom, so the true risk is probably lower than shown.",
+        "clustered": "The violations come in clusters, so the VaR is too low just after one.",
+        "too regular": "The violations avoid each other, so the VaR is too high just after one.",
+        "count and timing": "Taken together, their number and their timing are rejected.",
+    }
+    lead = [f"{called(best)} is shown because it has the lowest score."] * (len(rows) > 1)
+    who = "No method passes" if len(rows) > 1 else f"{called(best)} does not pass"
+    return f"{who} the backtests, so treat these figures as a rough guide.", [
+        " ".join([*lead, f"{record}.", *(meanings[fault] for fault in faults[best])])
+    ]
+
+
+def _rejected(faults: dict[str, list[str]]) -> list[str]:
+    reasons = {
+        "too many": "Rejected for too many violations, which understates the risk",
+        "too few": "Rejected for too few violations, which overstates the risk",
+        "clustered": "Rejected for violations that come in clusters",
+        "too regular": "Rejected for violations that follow each other too seldom",
+        "count and timing": "Rejected for the number and timing of violations together",
+    }
+    groups = {key: [called(m) for m in faults if key in faults[m]] for key in reasons}
+    return [f"{reasons[key]}: {series_of(names)}." for key, names in groups.items() if names]
+
+
+def _cautions(name: str, row: dict[str, Any], days: int, expected: float) -> list[str]:
+    """What qualifies the record of the chosen method."""
+    found = []
+    if expected < _WEAK:
+        found.append(
+            f"With only {expected:.1f} violations expected, the tests often miss even a VaR that "
+            "is exceeded twice too often, and the ranking owes much to chance."
+        )
+    if row["zone"] != "green":
+        found.append(
+            f"{name} is in the {row['zone']} zone of the traffic light, with "
+            f"{counted(row['recent'], 'violation')} in the last {min(days, YEAR)} days."
+        )
+    if row["mcneil_frey"] <= SIGNIFICANCE:
+        found.append(f"The ES of {name} is probably too low: on average, violations exceeded it.")
+    return found

@@ -1,0 +1,262 @@
+"""Forecasts made day after day, each from the returns before it."""
+
+import inspect
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varnotes._base.checks import Data, as_choice, as_history, check_reach, percent
+from varnotes._base.display import progress_bar
+from varnotes._base.errors import InputError, collected, describe_error, warn
+from varnotes._base.losses import are_losses
+from varnotes._base.time import as_dates, day, days, in_order
+from varnotes.core.forecast import Forecast
+from varnotes.core.model import Model, daily_loop, declares, name_of
+from varnotes.estimate import health, rolling
+from varnotes.estimate.batch import is_many, run_many
+from varnotes.estimate.method import Method, as_model, label_of
+from varnotes.estimate.plan import Plan, make_plan
+from varnotes.estimate.rolling import Figures
+from varnotes.models.base import is_built_in
+from varnotes.models.tails.empirical import Empirical
+
+
+def forecast(
+    returns: Data | Mapping[Any, Data],
+    method: Method | str | Model | Any,
+    level: float | Sequence[float] = 0.99,
+    window: int | None = 1000,
+    side: str | Sequence[str] = "long",
+    horizon: int = 1,
+    refit_every: int = 1,
+    start: Any = None,
+    *,
+    exog: Data | None = None,
+    scaling: str = "paths",
+    overlap: bool = True,
+    paths: int | None = None,
+    seed: int = 0,
+    progress: bool | None = None,
+    n_jobs: int | None = None,
+) -> Forecast | Any:  # a Batch for many series; Any spares the usual caller a check
+    """Forecast VaR and ES for each date from the returns before it, and for tomorrow.
+
+    Parameters
+    ----------
+    returns
+        Log returns in any unit, oldest first. Where their dates are weeks or months apart, read
+        that period for "day". The results are positive losses in that unit.
+        A DataFrame of several series, or a dict of them, gives a :class:`Batch` of forecasts.
+    method
+        ``"<volatility>-<tail>"``, an alias, a :class:`Method`, or a :class:`Model` of your own.
+    level, side
+        One or several of each, such as ``[0.95, 0.99]`` and ``["long", "short"]``. All share one
+        set of fits.
+    window
+        The number of past days to use. ``None`` uses all, from 250 days or from ``start``.
+    horizon
+        The loss dated t is that over this many days, beginning with t.
+    refit_every
+        The days between estimates of the parameters and the tail. The volatility is brought up to
+        date every day.
+    start
+        The first date to forecast; by default the first with a full window.
+    exog
+        Extra data for a model that declares ``exog``: a Series or DataFrame with a row for each
+        return's date, holding what was known at that close. The model gets its window's rows.
+    scaling
+        How to look beyond one day: ``"paths"`` simulates the method, and ``"sqrt"`` multiplies the
+        one-day figures by the square root of the horizon.
+    overlap
+        Whether a period begins every day, or only when the one before has ended.
+    paths, seed
+        The paths for each date (5,000 by default) and their seed. Giving ``paths`` evaluates a
+        one-day forecast by Monte Carlo too.
+    progress
+        Whether to show a progress bar. By default long work shows one in a terminal or a notebook.
+    n_jobs
+        The number of processes that share many series; -1 is one for each core. Inside
+        ``joblib.parallel_config(backend="dask")`` they go to your Dask cluster instead.
+
+    Examples
+    --------
+    >>> import varnotes as vn
+    >>> returns = vn.log_returns(vn.example("sp500"))
+    >>> f = vn.forecast(returns, "hs", level=0.99, window=250, start="2020-01-01")
+    >>> int(f.hits["2020"].sum())
+    8
+    """
+    options: dict[str, Any] = {
+        "level": level, "window": window, "side": side, "horizon": horizon, "start": start,
+        "refit_every": refit_every, "scaling": scaling, "overlap": overlap, "paths": paths,
+        "seed": seed, "exog": exog,
+    }  # fmt: skip
+    if is_many(returns, n_jobs):
+        work = partial(forecast, method=as_model(method), progress=False, **options)
+        return run_many(work, returns, n_jobs, progress)
+    return forecast_all(returns, {"": method}, progress=progress, **options)[""]
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    """Refuse a keyword that :func:`forecast` does not have."""
+    for name in options:
+        as_choice(name, list(inspect.signature(forecast).parameters)[2:], "option")
+
+
+def forecast_all(
+    returns: Any, methods: Mapping[str, Any], failures: dict[str, str] | None = None, **options: Any
+) -> dict[str, Forecast]:
+    """A forecast for each label. Methods with the same likelihood share their fits.
+
+    Given ``failures``, a method that cannot be run is entered there, and the others go on.
+    """
+    models = {label: as_model(method) for label, method in methods.items()}
+    (series, frequency), exog = as_history(returns), options.pop("exog", None)
+    values, plan = series.to_numpy(copy=True), make_plan(series.index, **options)
+    if "long" in plan.sides and are_losses(series):
+        warn(
+            "these are a portfolio's losses, and taken as returns they give the risk of the "
+            "opposite position; pass -losses, or the portfolio's .returns"
+        )
+    own = [model for model in models.values() if not isinstance(model, Method)]
+    if exog is not None and not any(declares(model, "exog") for model in own):
+        raise InputError(
+            "no method here takes exog; it is for a model of your own that declares it"
+        )
+    if options.get("paths") is not None and len(own) == len(models):
+        raise InputError("paths are simulated for a built-in method; your own model makes its own")
+    exog = None if exog is None else _as_exog(exog, series, np.size(returns), plan)
+
+    dates, fits, made = series.index[plan.days[:-1]].rename("date"), {}, {}  # type: ignore[var-annotated]
+    for label, model in models.items():
+        try:
+            if isinstance(model, Method):
+                figures, params = _by_engine(model, values, plan, fits)
+            else:
+                figures, params = _by_loop(model, series, plan, exog)
+        except Exception as error:
+            if failures is None:
+                raise
+            failures[label] = describe_error(error)
+            continue
+        _count_flags(label_of(model), figures["status"], dates)
+        made[label] = Forecast._restore(
+            method=model if isinstance(model, Method) else name_of(model),
+            name=None if series.name is None else str(series.name),
+            levels=plan.levels, sides=plan.sides, window=plan.window, horizon=plan.horizon,
+            overlap=plan.overlap, params=params.iloc[:-1].set_axis(dates),
+            frequency=(frequency.unit, frequency.per_year), **figures,
+        )  # fmt: skip
+    return made
+
+
+def _by_engine(
+    method: Method, returns: np.ndarray, plan: Plan, fits: dict[Any, Any]
+) -> tuple[Figures, pd.DataFrame]:
+    """The figures and the parameters of a volatility times a tail."""
+    problem, shortest = method._problem(), plan.window or int(plan.days[0])
+    health.check_length(method, problem, shortest)
+    if isinstance(method.tail, Empirical):
+        check_reach(shortest, max(plan.levels))
+    parts = (p if is_built_in(type(p)) else id(p) for p in (problem.volatility, problem.density))
+    likelihood = *parts, method.mean, frozenset(problem.held.items())
+    if likelihood not in fits:  # the problem is kept too, so that no other object gets its id
+        fits[likelihood] = *rolling.estimate(problem, returns, plan, str(method)), problem
+    thetas, unconverged, _ = fits[likelihood]
+    figures = rolling.roll(problem, thetas, unconverged, returns, plan, str(method))
+    return figures, pd.DataFrame(thetas, columns=problem.names)[problem.shown]
+
+
+def _by_loop(model: Any, returns: pd.Series, plan: Plan, exog: Any) -> tuple[Figures, pd.DataFrame]:
+    """The same of any other model, which is asked day by day."""
+    name, scaled = name_of(model), plan.scaling == "sqrt"
+    if plan.horizon > 1 and not scaled and not declares(model, "horizon"):
+        raise InputError(
+            f"{name} forecasts one period; give it an argument horizon, or pass scaling='sqrt'"
+        )
+    root, losses = math.sqrt(plan.horizon) if scaled else 1.0, plan.losses(returns.to_numpy())
+    shape = len(plan.days), len(plan.sides), len(plan.levels)
+    out = {key: np.full(shape, np.nan) for key in ("var", "es", "pit", "var_error")}
+    out |= {key: np.full((*shape[:2], 1), np.nan) for key in ("mean", "volatility")}
+    out |= {"loss": losses[:, :, None], "status": np.full(shape, "", dtype=object)}
+    schedule, params = list(zip(plan.days.tolist(), plan.refits.tolist(), strict=True)), []
+    given = {"exog": exog, "horizon": 1 if scaled else plan.horizon, "seed": plan.seed}
+    bar = progress_bar(math.prod(shape), f"Forecasting {name}", "day", plan.progress)
+    with bar, collected() as said:
+        for i, j in np.ndindex(shape[1:]):
+            position = -plan.signs[i] * returns
+            answers = daily_loop(model, position, schedule, plan.window, plan.levels[j], **given)
+            for row, (var, es, cdf, status, estimates) in enumerate(answers):
+                out["var"][row, i, j], out["es"][row, i, j] = root * var, root * es
+                out["status"][row, i, j] = status
+                if cdf and row < shape[0] - 1:
+                    out["pit"][row, i, j] = cdf(losses[row, i] / root)
+                params += [estimates] * (i + j == 0)
+                bar.update()
+    if said:  # what a model says daily is passed on once
+        warn(f"{name} gave {len(said):,} warnings; the first: {said[0]}" if said[1:] else said[0])
+    _check_answers(name, out["var"] / math.sqrt(plan.horizon), returns.to_numpy(), plan)
+    for key in ("pit", "status"):  # one for all levels, if they agree
+        if ((out[key] == out[key][:, :, :1]) | pd.isna(out[key])).all():
+            out[key] = out[key][:, :, :1]
+    return out, pd.DataFrame(params, range(shape[0]))
+
+
+def _check_answers(name: str, var: np.ndarray, returns: np.ndarray, plan: Plan) -> None:
+    """Look for the usual slips in a model's daily VaR: its sign, its tail and its unit."""
+    for i, j in np.ndindex(var.shape[1:]):
+        level, typical = plan.levels[j], np.median(var[:, i, j])
+        seen = np.quantile(plan.signs[i] * returns, level)
+        if level < 0.8 or seen < 0.25 * returns.std():
+            continue
+        if typical < 0:
+            raise InputError(
+                f"the VaR of {name} is mostly negative, but VaR is a positive loss here: the "
+                f"{percent(level)} quantile of -window, not the {percent(1 - level)} one of window"
+            )
+        if not 1 / 8 < typical / seen < 8:
+            warn(
+                f"the typical VaR of {name} is {typical:.3g}, and the {percent(level)} quantile of "
+                f"the losses {seen:.3g}; check that it is in the unit of the returns"
+            )
+
+
+def _as_exog(exog: Any, returns: pd.Series, given: Any, plan: Plan) -> pd.Series | pd.DataFrame:
+    """The extra data with a row for each return. No row moves to an earlier date than its own."""
+    if not isinstance(exog, pd.Series | pd.DataFrame):
+        table = pd.Series(exog) if np.ndim(exog) == 1 else pd.DataFrame(exog)
+        if len(table) != given:
+            raise InputError(
+                f"there are {given:,} returns but {len(table):,} rows of exog; give one for each, "
+                "or a Series or DataFrame with dates"
+            )
+        return table.iloc[given - len(returns) :].set_axis(returns.index)
+    exog = in_order(exog, "rows of exog")  # type: ignore[type-var]
+    own, theirs = as_dates(returns.index), as_dates(exog.index)
+    if (own is None) != (theirs is None):
+        raise InputError("give dates to both the returns and exog, or to neither")
+    labels = returns.index if own is None else own
+    exog = exog if theirs is None else exog.set_axis(theirs)
+    needed = labels[plan.windows(plan.days)[0][0] :]
+    if len(missing := needed[~needed.isin(exog.index)]):
+        raise InputError(
+            f"exog has no row for {days(missing)}; cut the returns to its dates, or carry the last "
+            "known row forward with exog.reindex(returns.index, method='ffill')"
+        )
+    return exog.reindex(labels).set_axis(returns.index)
+
+
+def _count_flags(label: str, status: np.ndarray, dates: pd.Index) -> None:
+    """Count the flagged forecasts in one warning."""
+    kinds, status = [], status.reshape(len(status), -1)
+    for text in sorted(set(status.flat) - {health.OK}):
+        rows = np.flatnonzero((status == text).any(axis=1))
+        first = day(dates[rows[0]]) if rows[0] < len(dates) else "tomorrow"
+        kinds.append(f'{len(rows):,} "{text}" (the first for {first})')
+    if kinds:
+        count = f"{(status != health.OK).any(axis=1).sum():,} of {len(status):,}"
+        warn(f"{count} forecasts by {label} are flagged in status: {', '.join(kinds[:8])}")

@@ -1,0 +1,1 @@
+"""Volatilities and tails. Any volatility pairs with any tail."""

@@ -1,0 +1,1 @@
+"""Tails: one file a family."""

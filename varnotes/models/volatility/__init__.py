@@ -1,0 +1,1 @@
+"""Volatility models: one file a family."""
