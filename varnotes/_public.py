@@ -6,8 +6,7 @@ from varnotes._base.store import load
 from varnotes._base.testresult import TestResult
 from varnotes._base.time import Frequency
 from varnotes.apps.comparison import Comparison, compare
-from varnotes.apps.reporting import report
-from varnotes.apps.reporting.result import Report
+from varnotes.apps.reporting import Report, report
 from varnotes.apps.studies import study
 from varnotes.apps.studies.result import Study
 from varnotes.backtests.accuracy import diebold_mariano, model_confidence_set

@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 import varnotes as vn
-from varnotes.apps.reporting import _page
 
 REPORT = "report --output out.html --method vc,vwhs"
 
@@ -13,7 +12,7 @@ def undrawn(request, monkeypatch):
     """Drawing takes most of the time, and is left to the slow test."""
     if not request.node.get_closest_marker("slow"):
         blank = dict.fromkeys(["prices", "returns", "histogram", "qq", "acf", "squares"], ("", ""))
-        monkeypatch.setattr(_page, "draw_all", lambda *_: blank)
+        monkeypatch.setattr("varnotes.apps.reporting.page.draw_all", lambda *_: blank)
 
 
 def page():

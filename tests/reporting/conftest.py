@@ -4,7 +4,6 @@ import re
 import pytest
 
 import varnotes as vn
-from varnotes.apps.reporting import _page
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +20,7 @@ def stocks():
 def quick(monkeypatch):
     """Make a report of two methods without drawing it, which takes most of the time."""
     blank = dict.fromkeys(["prices", "returns", "histogram", "qq", "acf", "squares"], ("", ""))
-    monkeypatch.setattr(_page, "draw_all", lambda *_: blank)
+    monkeypatch.setattr("varnotes.apps.reporting.page.draw_all", lambda *_: blank)
     return lambda *args, **options: vn.report(*args, **{"methods": ["vc", "vwhs"]} | options)
 
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.reporting import _analysis
+from varnotes.apps.reporting import analysis
 
 
 @pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])
@@ -126,7 +126,7 @@ def test_a_method_that_fails_does_not_lose_the_rest(quick, words, prices, monkey
     def forecast(returns, method, *args, **options):
         return 1 / 0 if str(method) == "hs" else vn.forecast(returns, method, *args, **options)
 
-    monkeypatch.setattr(_analysis, "forecast", forecast)
+    monkeypatch.setattr(analysis, "forecast", forecast)
     methods = {"hs": "hs", "thin": vn.Method("constant", vn.GPD(share=0.002)), "vwhs": "vwhs"}
     with pytest.warns(vn.VarnotesWarning, match="(hs|thin) is left out") as caught:
         report = quick(prices, methods=methods)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varnotes.apps.reporting._verdict import judge
+from varnotes.apps.reporting.verdict import judge
 
 GOOD = {
     "var": 2.0, "es": 2.6, "status": "ok", "violations": 20, "repeats": 0, "kupiec": 0.9,

@@ -2,18 +2,53 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._base.errors import collected
-from varnotes._base.files import check_output
-from varnotes.apps.reporting._build import build
-from varnotes.apps.reporting._subject import read
-from varnotes.apps.reporting.result import Report
+from varnotes._base.checks import percent
+from varnotes._base.display import Printed, Summary
+from varnotes._base.errors import InputError, collected, warn
+from varnotes._base.files import check_output, replace_file
+from varnotes.apps.comparison import Comparison
+from varnotes.apps.reporting.analysis import USUAL, analyse
+from varnotes.apps.reporting.page import render
+from varnotes.apps.reporting.subject import as_subject, read
+from varnotes.apps.reporting.verdict import Position, called, date, judge, per_cent
+from varnotes.data.cells import UNKNOWN, rank
 from varnotes.estimate.method import Method
-from varnotes.portfolio.portfolio import Portfolio
+from varnotes.portfolio.portfolio import Portfolio, as_value
+
+__all__ = ["USUAL", "Report", "build", "report"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Printed):
+    """What :func:`report` returns. Printed, it gives the next day's risk and the verdict.
+
+    ``html`` is the page. ``method`` is the label of the method that it leads with, and ``verdict``
+    says why. ``tomorrow`` has each method's ``var`` and ``es``, as log returns in per cent, and
+    ``var_money`` and ``es_money``. ``comparison`` is the result of :func:`compare`, with the
+    forecasts, or None where the history is too short for a backtest.
+    """
+
+    html: str
+    method: str
+    verdict: str
+    tomorrow: pd.DataFrame
+    comparison: Comparison | None
+    _lead: str
+    _source: str | None
+    _width = 88
+
+    def save(self, output: str | os.PathLike[str]) -> None:
+        """Write the page to an ``.html`` file. An old one is replaced only by a whole new one."""
+        replace_file(check_output(output, self._source), self.html)
+
+    def _summary(self) -> Summary:
+        return Summary(self._lead, [self.verdict])
 
 
 def report(
@@ -82,3 +117,51 @@ def report(
         methods=methods, level=level, window=window, side=side, start=start, value=value,
         currency=currency, title=title,
     )  # fmt: skip
+
+
+_MILLION = 1e6
+
+
+def build(
+    data: Any, output: Any, source: str | None, heard: list[str], *, column: str | None = None,
+    weights: Any = None, returns: str | None = None, methods: Any = None, level: Any = 0.99,
+    window: Any = "auto", side: str = "long", start: Any = None, value: float | None = None,
+    currency: str = "", title: str | None = None, horizon: int = 1,
+) -> Report:  # fmt: skip
+    """Make the report of data read from ``source``, with the warnings ``heard`` on the way."""
+    if horizon != 1:
+        raise InputError("a report looks one period ahead; leave out horizon")
+    if not isinstance(currency, str):
+        raise InputError(f"currency must be text such as '$' or 'EUR', not {currency!r}")
+    if value is None:
+        value = data.value if isinstance(data, Portfolio) and data.value != 1 else _MILLION
+    subject = as_subject(data, column, weights, returns, heard)
+    position = Position(as_value(value), currency.strip(), side)
+    analysis = analyse(subject.returns, methods, level, window, side, start)
+    verdict = judge(analysis.table, analysis.level, len(analysis.days), doubts=bool(subject.doubts))
+
+    # A page gets passed on, so it names the file without its folders.
+    file = source and os.path.basename(source)
+    doubts = [doubt.replace(f"{source}:", f"{file}:", 1) for doubt in subject.doubts]
+    if title is None:
+        vague = file and (subject.portfolio or rank(subject.name) != UNKNOWN)  # such as "Close"
+        title = f"{file}: {subject.name}" if vague else subject.name
+    html = render(subject, analysis, verdict, position, title=title, source=file, doubts=doubts)
+
+    tomorrow = analysis.table[["var", "es"]]
+    tomorrow = tomorrow.join(tomorrow.map(position.loss).add_suffix("_money"))
+    var, es, var_money, es_money = tomorrow.loc[[verdict.method]].to_numpy()[0]
+    lead = (
+        f"For the day after {date(subject.returns.index[-1])}, on a {side} position of "
+        f"{position.money(position.value)}: {percent(analysis.level)} VaR {per_cent(var)} "
+        f"({position.money(var_money)}) and ES {per_cent(es)} ({position.money(es_money)}), by "
+        f"{called(verdict.method)}."
+    )
+    origin = source and os.path.abspath(os.path.expanduser(source))
+    result = Report(html, verdict.method, str(verdict), tomorrow, analysis.comparison, lead, origin)
+    if output is not None:
+        result.save(output)
+    left_out = [f"{label} is left out: {why}" for label, why in analysis.failures.items()]
+    for message in [*subject.doubts, *left_out, *analysis.remarks]:
+        warn(message)
+    return result
