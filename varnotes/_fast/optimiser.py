@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from varnotes._base.checks import Array
-from varnotes._base.compiled import copy, dot, fill, helper
+from varnotes._base.compiled import add_up, copy, dot, fill, helper
 
 
 @helper
@@ -85,8 +85,11 @@ def _newton_step(
 @helper
 def outer_product(
     loglik: Any, model: Any, y: Array, x: Array, work: Array, curvature: Array
-) -> None:
-    """Fill ``curvature`` with the outer product of the daily scores, which cannot be indefinite."""
+) -> Array:
+    """Fill ``curvature`` with the outer product of the daily scores, which cannot be indefinite.
+
+    Returns the scores, a row for each parameter. They are differences, and need no gradient.
+    """
     k, n = len(x), len(y) - model[4]
     scores, moved, none = np.empty((k + 1, n)), np.empty(k), np.empty(0)
     for i in range(k, -1, -1):  # the first pass moves nothing
@@ -102,6 +105,7 @@ def outer_product(
         for j in range(k):
             curvature[i, j] = dot(scores[i], scores[j])
         curvature[i, i] = curvature[i, i] * (1 + 1e-7) + 1e-2
+    return scores
 
 
 @helper
@@ -125,18 +129,20 @@ def _update(curvature: Array, step: Array, change: Array) -> None:
 def climb(
     loglik: Any, model: Any, y: Array, x: Array, curvature: Array, rows: Array, limits: Array,
     tolerance: float, work: Array,
-) -> tuple[float, float, int]:  # fmt: skip
+) -> tuple[float, float, int, float]:  # fmt: skip
     """Move ``x`` uphill until a step promises less than ``tolerance``, or none gains anything.
 
-    Returns the log-likelihood, how much of it was gained, and the number of passes.
+    Returns the log-likelihood, how much of it was gained, the number of passes, and the gain
+    that the last step promised.
     """
     k = len(x)
     vectors = np.empty((4, k))
     gradient, step, trial, trial_gradient = vectors[0], vectors[1], vectors[2], vectors[3]
     first = value = loglik(y, x, work, gradient, *model)
-    passes = 1
+    passes, promise = 1, 0.0
     while passes < 200 and value > -np.inf:
-        if not _newton_step(curvature, gradient, x, rows, limits, step) > tolerance:
+        promise = _newton_step(curvature, gradient, x, rows, limits, step)
+        if not promise > tolerance:
             break
         while True:
             for i in range(k):
@@ -147,7 +153,7 @@ def climb(
             if gain > 1e-4 * slope:
                 break
             if not slope > tolerance:
-                return value, value - first, passes
+                return value, value - first, passes, promise
             shrink = max(0.1, 0.5 * slope / (slope - gain))  # the top of a parabola
             for i in range(k):
                 step[i] *= shrink
@@ -157,4 +163,25 @@ def climb(
         copy(x, trial)
         copy(gradient, trial_gradient)
         value += gain
-    return value, value - first, passes
+    return value, value - first, passes, promise
+
+
+@helper
+def rises_above(
+    loglik: Any, model: Any, y: Array, x: Array, height: float, rows: Array, limits: Array,
+    work: Array,
+) -> bool:  # fmt: skip
+    """Whether an allowed point near ``x`` is above ``height``, by the likelihood's values alone."""
+    k = len(x)
+    curvature, slope, step, trial = np.empty((k, k)), np.empty(k), np.empty(k), np.empty(k)
+    scores = outer_product(loglik, model, y, x, work, curvature)
+    for i in range(k):
+        slope[i] = add_up(scores[i])
+    _newton_step(curvature, slope, x, rows, limits, step)
+    for _ in range(6):
+        for i in range(k):
+            trial[i] = x[i] + step[i]
+            step[i] /= 3
+        if loglik(y, trial, work, slope, *model) > height:  # a gradient may rule a point out
+            return True
+    return False

@@ -1,6 +1,7 @@
 """A method's likelihood as a problem for the optimiser: what is free, within what, from where."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ class Problem:
         self.unconverged = np.zeros(1, bool)
         self._memory = (
             np.zeros((PLACES, k)), np.zeros((PLACES, k, k)), np.full(PLACES, -np.inf),
-            np.array([0, 1], dtype=np.int64),
+            np.array([0, 1, 0, 1], dtype=np.int64),
         )  # fmt: skip
 
     @property
@@ -173,26 +174,34 @@ class Problem:
         return thetas
 
     def solve(self, returns: Array, firsts: Any, lasts: Any, scales: Array) -> Array:
-        """A row of free parameters for each window; NaN where the likelihood is nowhere defined."""
-        self.unconverged = np.zeros(len(firsts), bool)
+        """A row of free parameters for each window; NaN where the likelihood is nowhere defined.
+
+        Afterwards ``unconverged`` marks the windows whose fit is clearly short of a peak.
+        """
+        self.unconverged = np.zeros(len(firsts), dtype=bool)
         if self.moments:
             moments = least_squares(returns, firsts, lasts, self.terms)
             return (moments / scales[:, None] ** np.array([1, 0, 2]))[:, self.columns]
         if not self.free:
             return np.empty((len(firsts), 0))
-        fence = self.rows, self.limits, self.starts
-        found = self.run(
-            refit(),
-            pointer(loglik(), LOGLIK),
-            *self.model,
-            *fence,
-            returns,
-            firsts,
-            lasts,
-            scales,
-            *self._memory,
-        )
-        return np.where(np.isfinite(found[:, -1:]), found[:, :-1], np.nan)
+        fence = self.rows, self.limits, self._wide_starts, len(self.starts)
+        windows = returns, firsts, lasts, scales
+        likelihood = pointer(loglik(), LOGLIK), *self.model
+        found = self.run(refit(), *likelihood, *fence, *windows, *self._memory)
+        self.unconverged = found[:, -1] > 0
+        return np.where(np.isfinite(found[:, -2:-1]), found[:, :-2], np.nan)
+
+    @cached_property
+    def _wide_starts(self) -> Array:
+        """The starts, then each with one of the volatility's parameters moved nearly to a bound."""
+        axes = np.eye(len(self.free))[[2 <= column < self.split for column in self.columns]]
+        ways = np.r_[axes, -axes]
+        approach, starts = ways @ self.rows.T, [self.starts]
+        for x in self.starts:
+            slack, room = self.limits - self.rows @ x, np.ones(approach.shape)
+            np.divide(slack, approach, out=room, where=approach > 0)
+            starts.append(x + 0.98 * room.min(axis=1, initial=1.0, keepdims=True) * ways)
+        return np.concatenate(starts)
 
     def evaluate(self, returns: Array, x: Array, scale: float) -> tuple[float, Array, Array]:
         """A window's log-likelihood in the returns' unit, its gradient in ``x``, and its terms."""
