@@ -4,9 +4,10 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [".*"]
 
-# The build executes the theory chapters. The case studies are stored with their outputs.
+# book/_ext/execution.py executes the chapters, but for the case studies, which are stored with
+# their outputs.
 execute:
-  execute_notebooks: force
+  execute_notebooks: "off"
   exclude_patterns: ["book/studies/*"]
   timeout: 300
   stderr_output: error
@@ -26,6 +27,7 @@ sphinx:
     assignments: book/_ext
     chapters: book/_ext
     citations: book/_ext
+    execution: book/_ext
     explorer: book/_ext
     pdf: book/_ext
     repository: book/_ext
@@ -56,7 +58,6 @@ sphinx:
     myst_heading_anchors: 3
     numfig_format: {figure: Figure %s}
     math_eqref_format: ({number})
-    nb_execution_show_tb: true
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -1,96 +1,38 @@
-"""The explorer page's numbers, computed when the site is built.
+"""The explorer page's scripts. Its numbers are computed beside the chapters, when out of date."""
 
-Each series, method and window gets one small script, which the page loads when it is chosen.
-Scripts, unlike JSON, also load when the site is opened from disk.
-"""
-
-import itertools
-import json
-import shutil
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
+from execution import fingerprint, start
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
 
 PAGE = "book/reference/explorer"
-FIRST_DAY = "2007-01-01"
-SERIES = {"sp500": "S&P 500", "JPM": "JPMorgan Chase", "KO": "Coca-Cola"}
-METHODS = {
-    "hs": "Historical simulation",
-    "vc": "Variance-covariance",
-    "riskmetrics": "RiskMetrics",
-    "garch-normal": "GARCH, normal tail",
-    "garch-t": "GARCH, t tail",
-    "gjr-t": "GJR, t tail",
-    "fhs": "Filtered historical simulation",
-}
-LEVELS = {0.95: "95%", 0.975: "97.5%", 0.99: "99%"}
-WINDOWS = {250: "250 days", 500: "500 days", 1000: "1,000 days"}
-TESTS = {
-    "kupiec": "Kupiec",
-    "independence": "Independence",
-    "conditional_coverage": "Conditional coverage",
-    "dynamic_quantile": "Dynamic quantile",
-}
+SCRIPT = Path(__file__).with_name("explorer_data.py")
+
+logger = logging.getLogger(__name__)
 
 
-def results(returns: pd.Series, method: str, window: int) -> dict[str, Any]:
-    """The VaR, the violations and the tests at each level."""
-    import varnotes as vn
-
-    every = vn.forecast(returns, method, list(LEVELS), window, start=FIRST_DAY, progress=False)
-    found = {}
-    for level in LEVELS:
-        forecast = every.select(level=level)
-        tests = vn.backtest(forecast, tests=list(TESTS)).rename(index=TESTS)
-        yearly = forecast.hits.groupby(forecast.hits.index.year).agg(["sum", "size"])
-        found[str(level)] = {
-            "var": forecast.var.round(3).tolist(),
-            "hits": forecast.hits.to_numpy().nonzero()[0].tolist(),
-            "expected": (1 - level) * len(forecast.hits),
-            "average": forecast.var.mean(),
-            "years": yearly.index.tolist(),
-            "yearlyHits": yearly["sum"].tolist(),
-            "yearlyExpected": ((1 - level) * yearly["size"]).round(2).tolist(),
-            "tests": list(tests[["statistic", "finite_pvalue", "verdict"]].itertuples(name=None)),
-        }
-    return found
-
-
-def write_data(folder: Path) -> None:
-    import varnotes as vn
-
-    def write(name: str, value: object) -> None:
-        text = json.dumps(value, separators=(",", ":"))
-        (folder / f"{name}.js").write_text(f'(window.explorerData ??= {{}})["{name}"] = {text};\n')
-
-    prices = vn.example("us_stocks").assign(sp500=vn.example("sp500"))
-    returns = {name: 100 * vn.log_returns(prices[name]) for name in SERIES}
-    for name, method, window in itertools.product(SERIES, METHODS, WINDOWS):
-        write(f"{name}-{method}-{window}", results(returns[name], method, window))
-    losses = -pd.DataFrame(returns).loc[FIRST_DAY:].round(3)
-    menus = {"series": SERIES, "method": METHODS, "level": LEVELS, "window": WINDOWS}
-    index = {
-        "menus": {name: list(choices.items()) for name, choices in menus.items()},
-        "dates": losses.index.strftime("%Y-%m-%d").tolist(),
-        "losses": losses.to_dict("list"),
-        "palette": dict(vn.PALETTE),
-    }
-    write("index", index)  # last, so that an interrupted build starts again
-
-
-def build(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html" or PAGE not in app.env.found_docs:
+def start_numbers(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
+    if app.builder.format != "html" or PAGE not in env.found_docs:
         return
-    folder, root = Path(app.outdir) / "_static/explorer", Path(app.srcdir)
-    sources = [Path(__file__), root / "requirements.txt", *root.glob("varnotes/**/*.py")]
-    index = folder / "index.js"
-    if not index.exists() or index.stat().st_mtime < max(path.stat().st_mtime for path in sources):
-        folder.mkdir(parents=True, exist_ok=True)
-        shutil.copy(str(files("plotly") / "package_data/plotly.min.js"), folder)
-        write_data(folder)
+    folder = Path(app.outdir, "_static/explorer")
+    stamp = Path(app.outdir).with_suffix(".explorer")  # beside the site, and no part of it
+    key = fingerprint(Path(app.srcdir), SCRIPT).encode()
+    if (folder / "index.js").exists() and stamp.exists() and stamp.read_bytes() == key:
+        return
+    stamp.unlink(missing_ok=True)
+    job = start(SCRIPT, folder)
+
+    def finish(app: Sphinx, error: Exception | None) -> None:
+        if error:
+            return
+        if failure := job.get():
+            logger.warning(f"the explorer's numbers failed:\n{failure}", location=PAGE)
+        else:
+            stamp.write_bytes(key)
+
+    app.connect("build-finished", finish, priority=800)
 
 
 def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
@@ -101,5 +43,5 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: o
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", add_scripts)
-    app.connect("build-finished", build)
+    app.connect("env-before-read-docs", start_numbers)
     return {"parallel_read_safe": True}

@@ -1,24 +1,40 @@
-"""Keep a rebuilt site up to date, neatly set, and free of progress bars and other hosts."""
+"""Keep a rebuilt site up to date, neatly set, and free of other hosts."""
 
-import os
 import re
 from pathlib import Path
 
 from bs4 import BeautifulSoup
 from docutils import nodes
-from sphinx.application import Sphinx
+from sphinx.application import ENV_PICKLE_FILENAME, Sphinx
+from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
+UNFINISHED = "unfinished"
 
-def depend_on_package(app: Sphinx, doctree: nodes.document) -> None:
-    """Execute a notebook again when the package, the lock or the chapters' markup changes."""
-    if not str(app.env.doc2path(app.env.docname)).endswith(".ipynb"):
-        return
-    root = Path(app.srcdir)
-    others = [root / "book/_ext/chapters.py", root / "requirements.txt"]
-    for path in [*root.glob("varnotes/**/*"), *others]:
-        if path.is_file() and "__pycache__" not in path.parts:
-            app.env.note_dependency(str(path))
+
+def forget_a_failed_build(app: Sphinx, config: Config) -> None:
+    """Sphinx warns about a page only when it reads it, so after a failure it must read them all.
+
+    The mark stays unless the build ends well, which covers one that is interrupted or killed.
+    """
+    mark = Path(app.doctreedir, UNFINISHED)
+    if mark.exists():
+        mark.with_name(ENV_PICKLE_FILENAME).unlink(missing_ok=True)
+    mark.parent.mkdir(parents=True, exist_ok=True)
+    mark.touch()
+
+
+def note_success(app: Sphinx, error: Exception | None) -> None:
+    if not error and not app._warncount:  # Sphinx sets its exit status only later
+        Path(app.doctreedir, UNFINISHED).unlink(missing_ok=True)
+
+
+def depend_on_markup(app: Sphinx, doctree: nodes.document) -> None:
+    """Read a notebook again when the chapters' markup or the lock changes."""
+    if str(app.env.doc2path(app.env.docname)).endswith(".ipynb"):
+        for name in ("book/_ext/chapters.py", "book/_ext/execution.py", "requirements.txt"):
+            if (path := Path(app.srcdir, name)).exists():
+                app.env.note_dependency(str(path))
 
 
 def write_every_page(app: Sphinx, env: BuildEnvironment) -> list[str]:
@@ -65,8 +81,9 @@ def tie_stops(app: Sphinx, page: str, template: str, context: dict, doctree: obj
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ["TQDM_DISABLE"] = "1"  # the notebooks' kernels inherit it
-    app.connect("doctree-read", depend_on_package)
+    app.connect("config-inited", forget_a_failed_build)
+    app.connect("build-finished", note_success, priority=900)
+    app.connect("doctree-read", depend_on_markup)
     app.connect("env-updated", write_every_page)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", style_tables)
