@@ -2,14 +2,15 @@
 
 import functools
 import http.server
+import json
 import os
-import shutil
 import subprocess
 import sys
 import threading
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 ROOT = Path(__file__).parents[1]
 
@@ -18,25 +19,38 @@ ROOT = Path(__file__).parents[1]
 def build():
     """Build a book as ``make book`` does, and return the finished process."""
 
-    def run(folder):
+    def run(folder, **env):
         command = [Path(sys.executable).with_name("jupyter-book"), "build", folder, "-W"]
-        # The tests' own backend would keep figures out of the notebooks.
-        dropped = ("MPLBACKEND", "TQDM_DISABLE")
-        env = {name: value for name, value in os.environ.items() if name not in dropped}
-        result = subprocess.run([*command, "--keep-going"], env=env, capture_output=True, text=True)
-        if result.returncode:
-            shutil.rmtree(folder / "_build/.doctrees", ignore_errors=True)
-        return result
+        env = os.environ | {"PYTHONUTF8": "1"} | env
+        command.append("--keep-going")
+        return subprocess.run(command, env=env, capture_output=True, encoding="utf-8")
 
     return run
 
 
 @pytest.fixture(scope="session")
-def built(build):
-    """The build's folder, brought up to date. After ``make book`` no chapter runs again."""
-    result = build(ROOT)
-    assert result.returncode == 0, result.stderr
+def built(build, tmp_path_factory):
+    """The build's folder, brought up to date once for all the processes of a test run.
+
+    After ``make book`` no chapter runs again.
+    """
+    folder = tmp_path_factory.getbasetemp()
+    outcome = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "built"
+    with FileLock(outcome.with_suffix(".lock")):
+        if not outcome.exists():
+            result = build(ROOT)
+            outcome.write_text(f"failed\n{result.stderr}" if result.returncode else "", "utf-8")
+    failure = outcome.read_text("utf-8")
+    assert not failure, failure
     return ROOT / "_build"
+
+
+@pytest.fixture(scope="session")
+def runs(built):
+    """The build's record of each chapter that it executes, by the notebook's path."""
+    paths = [path for path in ROOT.glob("book/*/*.ipynb") if path.parent.name != "studies"]
+    records = [built / "runs" / path.relative_to(ROOT).with_suffix(".json") for path in paths]
+    return dict(zip(paths, (json.loads(path.read_bytes()) for path in records), strict=True))
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def run(*command, cwd):
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")  # uv leaves the byte code to Python
+    env = {name: value for name, value in os.environ.items() if name not in dropped}
     env["VARNOTES_DATA"] = str(cwd)  # the example must need no vendor's file
     result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
@@ -36,7 +37,7 @@ def test_a_new_environment_runs_the_readme_and_every_command(requirement, tmp_pa
     assert example, "the README has no example"
     (tmp_path / "example.py").write_text(example[1], "utf-8")
 
-    python = tmp_path / "env/bin/python"
+    python = tmp_path / "env" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     uv = (sys.executable, "-m", "uv")
     run(*uv, "venv", "--python", sys.executable, "env", cwd=tmp_path)
     run(*uv, "pip", "install", "--python", python, requirement, cwd=tmp_path)

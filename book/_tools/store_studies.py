@@ -49,7 +49,7 @@ def execute(path: Path) -> nbformat.NotebookNode:
             shown = [value for kind, value in output.get("data", {}).items() if kind != "image/png"]
             text = json.dumps([output.get("text"), *shown])
             for folder in (ROOT, Path.home(), Path(sys.prefix)):
-                if len(folder.parts) > 1 and f"{folder}/" in text:
+                if len(folder.parts) > 1 and json.dumps(f"{folder}{os.sep}")[1:-1] in text:
                     raise Refused(f"an output shows a path under {folder}")
     return notebook
 

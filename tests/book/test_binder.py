@@ -1,4 +1,4 @@
-"""Binder's steps, repeated in a new environment, and the chapters run there.
+"""Binder's steps, repeated in a new environment, and the chapters' runs held to its limits.
 
 repo2docker reads the folder ``binder/`` and ignores the files at the top. It takes the version of
 Python from ``runtime.txt``, gives ``requirements.txt`` to pip at the top of the repository, runs
@@ -7,6 +7,7 @@ Python from ``runtime.txt``, gives ``requirements.txt`` to pip at the top of the
 
 import json
 import os
+import pickle
 import re
 import secrets
 import shutil
@@ -15,11 +16,10 @@ import subprocess
 import sys
 import time
 import tomllib
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from queue import SimpleQueue
 
 import pytest
+from numba.core.sigutils import normalize_signature
 from packaging.specifiers import SpecifierSet
 from playwright.sync_api import expect
 
@@ -27,15 +27,13 @@ ROOT = Path(__file__).parents[2]
 FIRST = "book/foundations/what-var-is.ipynb"
 #: Binder gives 1 GB, of which the server takes some. test_studies.py measures the case studies.
 KERNEL_MB = 800
+#: What Binder's image holds before it reads this project.
+BASE = ["jupyterlab==4.4.*", "notebook==7.4.*"]
 
 RUN = """
 import os, sys, nbclient, nbformat
-os.sched_setaffinity(0, [int(sys.argv[2])])
-notebook = nbformat.read(sys.argv[1], 4)
-peak = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-notebook.cells.append(nbformat.v4.new_code_cell(peak))
-nbclient.execute(notebook)
-print(int(notebook.cells[-1].outputs[0].text) // 1000)
+os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+nbclient.execute(nbformat.read(sys.argv[1], 4))
 """
 
 
@@ -44,13 +42,15 @@ def test_the_folder_keeps_to_repo2dockers_rules():
     assert not (ROOT / ".binder").exists(), "two such folders are an error"
     # A Dockerfile or an environment.yml would take the place of runtime.txt.
     assert not {"Dockerfile", "environment.yml", "Pipfile"} & set(os.listdir(folder))
-    version = re.fullmatch(r"python-(3\.\d+)\n", (folder / "runtime.txt").read_text())[1]
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    version = re.fullmatch(r"python-(3\.\d+)\n", (folder / "runtime.txt").read_text("utf-8"))[1]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert version in SpecifierSet(project["requires-python"])
-    assert f"--python-version {version} " in (ROOT / "Makefile").read_text(), "the lock differs"
+    assert f'"--python-version={version}"' in (ROOT / "make.py").read_text("utf-8"), (
+        "the lock differs"
+    )
     for script in ("postBuild", "start"):
         assert (folder / script).read_bytes().startswith(b"#!/usr/bin/env bash\n")
-    assert (folder / "start").read_text().endswith('exec "$@"\n')
+    assert (folder / "start").read_text("utf-8").endswith('exec "$@"\n')
 
 
 @pytest.fixture(scope="module")
@@ -60,15 +60,27 @@ def image(tmp_path_factory, need):
     home = tmp_path_factory.mktemp("binder")
     repo, prefix = home / "repo", home / "env"
     shutil.copytree(ROOT, repo, ignore=shutil.ignore_patterns(".*", "_build", "__pycache__"))
-    dropped = ("MPLBACKEND", "PYTHONPATH", "VIRTUAL_ENV", "NUMBA_CACHE_DIR")
+    dropped = (
+        "MPLBACKEND",
+        "PYTHONPATH",
+        "VIRTUAL_ENV",
+        "NUMBA_CACHE_DIR",
+        "PYTHONDONTWRITEBYTECODE",
+    )
     env = {name: value for name, value in os.environ.items() if name not in dropped} | {
         "PATH": f"{prefix}/bin{os.pathsep}{os.environ['PATH']}",
         "VARNOTES_DATA": str(home / "data"),
         "JUPYTER_CONFIG_DIR": str(home / "config"),
         "JUPYTER_DATA_DIR": str(home / "jupyter"),
     }
+    # uv unpacks most of the lock in a fraction of pip's time. pip still reads and checks it all,
+    # installs the project, and replaces the image's JupyterLab and Notebook.
+    lock = (repo / "requirements.txt").read_text("utf-8")
+    (home / "pins.txt").write_text(re.sub(r"(?m)^(-e |jupyterlab(-myst)?==).*", "", lock))
+    uv = [sys.executable, "-m", "uv"]
     for step in (
-        [sys.executable, "-m", "venv", prefix],
+        [*uv, "venv", "--seed", "--python", sys.executable, prefix],
+        [*uv, "pip", "install", "--python", prefix, *BASE, "-r", home / "pins.txt"],
         ["pip", "install", "--quiet", "-r", "binder/requirements.txt"],
         ["./binder/postBuild"],
     ):
@@ -104,30 +116,62 @@ def lab(image):
             server.terminate()
 
 
-@pytest.mark.slow
-def test_every_chapter_runs_on_one_core_in_binders_memory_and_compiles_nothing(image, tmp_path):
+def in_image(image, *command, cwd):
     repo, env = image
-    compiled = set(repo.glob("varnotes/**/*.nbc"))
-    assert compiled
-    cores = SimpleQueue()
-    for core in os.sched_getaffinity(0):
-        cores.put(core)
+    command = [repo / "binder/start", *command]
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr[-3000:]
+    return result.stdout + result.stderr
 
-    def megabytes(path):
-        """In an empty folder, as a notebook is in Colab or after a download."""
-        core = cores.get()
-        command = [repo / "binder/start", "python", "-c", RUN, path, str(core)]
-        result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
-        cores.put(core)
-        assert result.returncode == 0, f"{path.name}\n{result.stderr[-3000:]}"
-        return int(result.stdout)
 
-    paths = [path for path in repo.glob("book/*/*.ipynb") if path.parent.name != "studies"]
-    with ThreadPoolExecutor(min(4, cores.qsize())) as pool:
-        peaks = dict(zip([path.stem for path in paths], pool.map(megabytes, paths), strict=True))
-    print(peaks)
-    assert max(peaks.values()) < KERNEL_MB
-    assert set(repo.glob("varnotes/**/*.nbc")) == compiled, "binder/warm.py misses a function"
+def machine_code(repo):
+    return {path: path.stat().st_mtime_ns for path in repo.glob("varnotes/**/*.nbc")}
+
+
+def cached_loops(repo):
+    """Each function in numba's cache with its types, named as a chapter's record names them."""
+    for path in repo.glob("varnotes/**/*.nbi"):
+        name = path.name.split("-")[0].removeprefix("sealed.")
+        with path.open("rb") as index:
+            pickle.load(index)  # numba's version
+            _, overloads = pickle.load(index)
+        for signature, *_ in overloads:
+            yield f"{path.parents[1].name}/{name}{normalize_signature(signature)[0]}"
+
+
+@pytest.mark.slow
+def test_the_images_jupyter_and_the_lock_agree(image, tmp_path):
+    assert "No broken requirements" in in_image(image, "pip", "check", cwd=tmp_path)
+    listed = in_image(image, "jupyter", "labextension", "list", cwd=tmp_path)
+    listed = re.sub(r"\x1b\[[\d;]*m", "", listed)
+    assert re.search(r"jupyterlab-myst .*enabled +OK", listed), listed
+    assert re.search(r"@jupyter-notebook/lab-extension .*enabled +OK", listed), listed
+
+
+@pytest.mark.slow
+def test_every_chapter_fits_in_binders_memory(runs, need):
+    need(sys.platform == "linux", "only Linux records the peak")
+    peaks = {path.stem: run["megabytes"] for path, run in runs.items()}
+    assert {name: peak for name, peak in peaks.items() if not 50 < peak < KERNEL_MB} == {}
+
+
+@pytest.mark.slow
+def test_the_image_holds_every_loop_that_a_chapter_uses(image, runs):
+    used = {loop for run in runs.values() for loop in run["loops"]}
+    assert used
+    assert used - set(cached_loops(image[0])) == set(), "`varnotes compile` misses these"
+
+
+@pytest.mark.slow
+def test_new_processes_compile_nothing_in_the_image(image, runs, tmp_path):
+    """A record knows only the kernel's loops, so a chapter with workers runs here, on one core."""
+    before = machine_code(image[0])
+    assert before
+    in_image(image, "python", "-m", "varnotes", "compile", cwd=tmp_path)
+    for path in runs:
+        if "n_jobs=" in path.read_text("utf-8"):
+            in_image(image, "python", "-c", RUN, path, cwd=tmp_path)
+    assert machine_code(image[0]) == before
 
 
 def saved(path):

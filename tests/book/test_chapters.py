@@ -58,6 +58,13 @@ def test_theory_uses_bundled_data_only(path):
     assert re.findall(r"\b(?:fetch|yahoo)\(", code) == []
 
 
+@each(EXECUTED)
+def test_no_chapter_runs_the_command_line(path):
+    """An edit to varnotes/cli executes no chapter again."""
+    code = "\n".join(cell.source for cell in cells(path, "code"))
+    assert re.findall(r"^ *!|^%%(?:ba)?sh|\b(?:subprocess|cli)\b", code, re.MULTILINE) == []
+
+
 @each(NOTEBOOKS)
 def test_no_markup_is_raw_in_jupyterlab(path):
     text = prose(path)
@@ -104,8 +111,9 @@ def test_theory_has_a_self_test_and_five_to_eight_figures(path):
 
 @pytest.mark.slow
 @each(EXECUTED)
-def test_the_build_ran_every_cell_cleanly(path, built):
-    ran = cells(built / "jupyter_execute" / path.relative_to(ROOT), "code")
+def test_the_build_ran_every_cell_cleanly(path, runs):
+    notebook = nbformat.from_dict(runs[path]["notebook"])
+    ran = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.source for cell in ran] == [cell.source for cell in cells(path, "code")]
     assert all(cell.execution_count for cell in ran)
     outputs = [output for cell in ran for output in cell.outputs]

@@ -64,7 +64,7 @@ def test_a_choice_changes_everything_and_survives_a_reload(page, site):
 
 def test_every_choice_has_its_numbers(built):
     def read(name):
-        script = (built / f"html/_static/explorer/{name}.js").read_text()
+        script = (built / f"html/_static/explorer/{name}.js").read_text("utf-8")
         return json.loads(script.split(" = ", 1)[1].rstrip(";\n"))
 
     index = read("index")

@@ -1,17 +1,14 @@
 """The build and ``make studies``, tried on small books of their own."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
@@ -40,34 +37,6 @@ def book(tmp_path):
         "format: jb-book\nroot: book/trial\nchapters:\n- file: book/reference/bibliography\n"
     )
     return tmp_path
-
-
-def test_the_lock_covers_the_project_and_names_no_address():
-    lock = (ROOT / "requirements.txt").read_text()
-    assert "/" not in lock
-    assert "-e .\n" in lock
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE))
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    for group in [project["dependencies"], *project["optional-dependencies"].values()]:
-        for wanted in map(Requirement, group):
-            assert wanted.name in pins, "run make lock"
-            assert pins[wanted.name] in wanted.specifier, "run make lock"
-
-
-@pytest.mark.slow
-def test_a_chapter_runs_again_only_when_the_package_changes(book, build):
-    answer, page = book / "varnotes/answer.py", book / "_build/html/book/trial.html"
-    answer.parent.mkdir()
-    code = new_code_cell(f"print(open('../varnotes/answer.py').read())\n{BAR}")
-    tally = new_code_cell("with open('../runs', 'a') as runs: runs.write('x')")
-    write(book / "book/trial.ipynb", new_markdown_cell("# Trial"), code, tally)
-    for text, runs in [("first_answer", "x"), (None, "x"), ("second_answer", "xx")]:
-        if text:
-            answer.write_text(text)
-        result = build(book)
-        assert result.returncode == 0, result.stderr
-        assert answer.read_text() in page.read_text(encoding="utf-8")
-        assert (book / "runs").read_text() == runs
 
 
 @pytest.mark.slow

@@ -1,9 +1,9 @@
 """``make pdf`` gives the whole book."""
 
-import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -21,8 +21,8 @@ PDF = ROOT / "_build/latex/varnotes.pdf"
 def pages(need, built):
     """The text of each page."""
     need(all(map(shutil.which, ["xelatex", "latexmk", "pdftotext"])), "no XeLaTeX or pdftotext")
-    env = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    result = subprocess.run(["make", "pdf"], cwd=ROOT, env=env, capture_output=True, text=True)
+    command = [sys.executable, "make.py", "pdf"]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
     text = subprocess.check_output(["pdftotext", "-layout", PDF, "-"], encoding="utf-8")
     return [" ".join(page.split()) for page in text.split("\f")]

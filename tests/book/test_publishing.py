@@ -13,6 +13,7 @@ import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+import make
 from book._ext.repository import address
 
 ROOT = Path(__file__).parents[2]
@@ -126,17 +127,17 @@ def test_the_buttons_lead_to_the_chapter_in_the_fork(fork, build):
 
 
 def test_the_workflow_publishes_only_what_it_has_tested():
-    jobs = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text())["jobs"]
+    jobs = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_text("utf-8"))["jobs"]
     steps = jobs["build"]["steps"]
     targets = [step["run"].split("make ")[1] for step in steps if "run" in step]
     assert targets == ["lint", "test", "book"]
-    assert all(f"\n{target}: " in (ROOT / "Makefile").read_text() for target in targets)
+    assert set(targets) <= set(make.TASKS)
     assert steps[-1]["with"]["path"] == "_build/html"
     assert jobs["publish"]["needs"] == "build"
     assert jobs["publish"]["permissions"] == {"pages": "write", "id-token": "write"}
 
 
 def test_the_citation_names_this_version():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert {"cff-version", "message", "title", "authors"} <= set(citation)
-    assert f'\nversion = "{citation["version"]}"\n' in (ROOT / "pyproject.toml").read_text()
+    assert f'\nversion = "{citation["version"]}"\n' in (ROOT / "pyproject.toml").read_text("utf-8")

@@ -56,7 +56,7 @@ def test_a_deck_copies_the_chapter_and_an_unknown_label_fails_the_build(book):
     cells = [
         new_markdown_cell("# Trial\n\n$$\ne^{i \\pi} = -1.\n$$ (eq-a)"),
         new_markdown_cell("```{slides} good\n```\n\n```{slides} bad\n```"),
-        new_code_cell("with open('../runs', 'a') as runs: runs.write('x')"),
+        new_code_cell(f"with open({str(book.root / 'runs')!r}, 'a') as runs: runs.write('x')"),
         new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 2]);"),
         new_markdown_cell("(fig-a)=\n**Figure 1.** A line.\n\n<!-- alt: A rising line. -->"),
     ]
@@ -67,7 +67,7 @@ def test_a_deck_copies_the_chapter_and_an_unknown_label_fails_the_build(book):
     assert result.returncode != 0
     assert "bad.md: no chapter has the label fig-b" in result.stderr
     assert result.stderr.count("WARNING:") == 1
-    assert (book.root / "runs").read_text() == "x"
+    assert (book.root / "runs").read_text("utf-8") == "x"
     deck = (book.html / "slides/good.html").read_text("utf-8")
     assert r"e^{i \pi} = -1" in deck and "A line." in deck and 'alt="A rising line."' in deck
     (picture,) = book.html.glob("_images/*")
