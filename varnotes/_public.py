@@ -9,16 +9,28 @@ from varnotes.apps.comparison import Comparison, compare
 from varnotes.apps.reporting import Report, report
 from varnotes.apps.studies import study
 from varnotes.apps.studies.result import Study
-from varnotes.backtests.accuracy import diebold_mariano, model_confidence_set
 from varnotes.backtests.basel import capital_charge, traffic_light
 from varnotes.backtests.battery import backtest
-from varnotes.backtests.clustering import duration, dynamic_quantile
-from varnotes.backtests.coverage import binomial, first_failure, kupiec, kupiec_region
-from varnotes.backtests.cumulative import du_escanciano, du_escanciano_lags
-from varnotes.backtests.markov import conditional_coverage, independence
-from varnotes.backtests.overlap import overlap_coverage
-from varnotes.backtests.power import size_and_power
-from varnotes.backtests.ranking import distance_ranking, two_stage
+from varnotes.backtests.clustering import (
+    conditional_coverage,
+    duration,
+    dynamic_quantile,
+    independence,
+)
+from varnotes.backtests.coverage import (
+    binomial,
+    first_failure,
+    kupiec,
+    kupiec_region,
+    overlap_coverage,
+)
+from varnotes.backtests.null import size_and_power
+from varnotes.backtests.ranking import (
+    diebold_mariano,
+    distance_ranking,
+    model_confidence_set,
+    two_stage,
+)
 from varnotes.backtests.scores import (
     angelidis_benos_loss,
     firm_loss,
@@ -27,7 +39,13 @@ from varnotes.backtests.scores import (
     pinball_loss,
     regulator_loss,
 )
-from varnotes.backtests.shortfall import acerbi_szekely_1, acerbi_szekely_2, mcneil_frey
+from varnotes.backtests.shortfall import (
+    acerbi_szekely_1,
+    acerbi_szekely_2,
+    du_escanciano,
+    du_escanciano_lags,
+    mcneil_frey,
+)
 from varnotes.core.distribution import Distribution, Scenarios
 from varnotes.core.forecast import Forecast
 from varnotes.core.model import Model
@@ -37,9 +55,17 @@ from varnotes.data.reader import read_prices, read_returns
 from varnotes.data.returns import log_returns
 from varnotes.data.yahoo_finance import yahoo
 from varnotes.diagnostics.battery import diagnose
-from varnotes.diagnostics.dependence import acf, arch_lm, box_pierce, ljung_box, pacf, sign_bias
+from varnotes.diagnostics.dependence import (
+    acf,
+    adf,
+    arch_lm,
+    box_pierce,
+    df_gls,
+    ljung_box,
+    pacf,
+    sign_bias,
+)
 from varnotes.diagnostics.distribution import describe, jarque_bera, lilliefors, shapiro_wilk
-from varnotes.diagnostics.stationarity import adf, df_gls
 from varnotes.estimate.batch import Batch
 from varnotes.estimate.fitted import Fit
 from varnotes.estimate.forecasts import forecast

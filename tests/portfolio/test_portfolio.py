@@ -221,3 +221,45 @@ def test_doubtful_input_is_warned_of(stocks, book):
         vn.Portfolio(stocks.assign(XOM=stocks["XOM"][:"2021"]))
     with pytest.warns(vn.VarnotesWarning, match="use a window of 100 or more"):
         book.risk("hs", window=50)
+
+
+@pytest.mark.parametrize("method", ["riskmetrics", "awhs", "vwhs", "fhs", "garch-t", "gjr-gpd"])
+@pytest.mark.parametrize("side", ["long", "short"])
+def test_one_asset_has_the_risk_that_the_method_gives_its_returns(method, side):
+    prices = vn.example("us_stocks")["XOM"][-751:]
+    risk = vn.Portfolio(prices, [1 if side == "long" else -1]).risk(method, linear=True)
+    fit = vn.fit(vn.log_returns(prices), method)
+    assert (risk.var, risk.es) == pytest.approx((fit.var(side=side), fit.es(side=side)), rel=1e-4)
+
+
+@pytest.mark.parametrize("horizon", [1, 5])
+@pytest.mark.parametrize("method", ["riskmetrics", "awhs", "fhs", "garch-t", "gjr-gpd"])
+def test_every_method_divides_its_risk_and_gives_cash_none(method, horizon):
+    prices = vn.example("us_stocks")[["KO", "XOM"]].assign(cash=1.0)
+    risk = vn.Portfolio(prices, [0.9, -0.2, 0.3]).risk(method, window=750, horizon=horizon)
+    parts = risk.to_frame()
+    assert parts[["component", "component_es"]].sum().tolist() == pytest.approx([risk.var, risk.es])
+    assert parts.loc["cash", ["standalone", "component"]].tolist() == pytest.approx(
+        [0, 0], abs=1e-9
+    )
+    assert parts.loc["KO", "share"] > 0.7
+
+
+def test_a_numerical_division_is_the_formulas():
+    book = vn.Portfolio(vn.example("us_stocks"), {"KO": 0.9, "XOM": -0.2, "JPM": 0.3})
+    exact, numerical = (
+        book.risk(method, linear=True).to_frame()
+        for method in ("vc", lambda window: vn.fit(window, "vc"))
+    )
+    pd.testing.assert_frame_equal(numerical, exact, rtol=2e-3)
+
+
+def test_monte_carlo_in_blocks_is_monte_carlo_at_once(monkeypatch):
+    from varnotes.portfolio import measures
+
+    book = vn.Portfolio(vn.example("us_stocks"), {"KO": 0.9, "XOM": -0.2, "JPM": 0.3})
+    whole = book.risk("mc").to_frame()
+    monkeypatch.setattr(measures, "_BLOCK", 70_000)
+    parts = book.risk("mc").to_frame()
+    pd.testing.assert_series_equal(parts.pop("standalone"), whole.pop("standalone"), rtol=0.02)
+    pd.testing.assert_frame_equal(parts, whole)

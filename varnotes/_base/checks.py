@@ -19,7 +19,13 @@ Data: TypeAlias = pd.Series | pd.DataFrame | ArrayLike
 #: A loss is this sign times the return.
 SIGNS = {"long": -1.0, "short": 1.0}
 #: The largest sizes that are accepted. Up to them the work stays within 1 GB.
-LIMITS = {"paths": 10_000_000, "horizon": 2_500, "replications": 100_000, "assets": 3_000}
+LIMITS = {
+    "paths": 10_000_000,
+    "horizon": 2_500,
+    "replications": 100_000,
+    "assets": 3_000,
+    "prices": 20_000_000,
+}
 
 
 def percent(level: float) -> str:

@@ -28,18 +28,21 @@ def mark(data: _Data, forecast: Any) -> _Data:
 
 
 def mark_losses(losses: pd.Series) -> pd.Series:
-    """Note some days of loss on a series, by which `are_losses` can tell it from its negative."""
+    """Note some days of loss on a series, by which it can later be told from its negative."""
     sample = losses.index[losses > 0]
-    losses.attrs["losing days"] = "|".join(map(day, sample[:: len(sample) // 200 + 1]))
+    losses.attrs["losing days"] = "|".join(sample[:: len(sample) // 200 + 1].astype(str))
     return losses
 
 
-def are_losses(series: pd.Series) -> bool:
-    """Whether a series was marked by `mark_losses`, and still has its sign."""
-    if not (noted := series.attrs.get("losing days")):
-        return False
-    probes = series[series.index.map(day).isin(noted.split("|"))]
-    return len(probes) > 0 and bool((probes > 0).all())
+def warn_of_losses(returns: pd.Series) -> None:
+    """Warn if these were marked by `mark_losses`, and still have their sign."""
+    if noted := returns.attrs.get("losing days"):
+        probes = returns[returns.index.astype(str).isin(noted.split("|"))]
+        if len(probes) and (probes > 0).all():
+            warn(
+                "these are a portfolio's losses, and taken as returns they give the risk of the "
+                "opposite position; pass -losses, or the portfolio's .returns"
+            )
 
 
 def overlap_of(data: Any) -> int:
@@ -109,11 +112,12 @@ def match(first: pd.Series, second: pd.Series, names: tuple[str, str]) -> pd.Ind
     return shared
 
 
-def _newest_first(index: pd.Index) -> bool:
+def newest_first(index: Any) -> bool:
+    """Whether these are labels whose rows the gate for time would put in another order."""
+    if not isinstance(index, pd.Index):
+        return False
     with collected():
-        return (
-            bool(len(index)) and in_order(pd.Series(range(len(index)), index), "dates").iloc[0] > 0
-        )
+        return not in_order(pd.Series(range(len(index)), index), "dates").is_monotonic_increasing
 
 
 def align(
@@ -139,7 +143,7 @@ def align(
                     f"there are {len(given):,} {what} but {np.size(values):,} {name}; give one for "
                     "each day, or two Series with dates"
                 )
-            if isinstance(labels, pd.Index) and _newest_first(labels):
+            if newest_first(labels):
                 raise InputError(
                     f"the {name} are not in order of date, and the {what} have no dates to show "
                     "their order; give both with dates, or both with the oldest first"

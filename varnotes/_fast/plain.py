@@ -60,7 +60,7 @@ def _call_back(name: str, out: Array, *arguments: Any) -> float:
     return math.nan
 
 
-@_compile
+@njit
 def _python_variance(
     params: Array, lags: int, e: Array, start: float, h: Array, first: int
 ) -> None:
@@ -68,7 +68,7 @@ def _python_variance(
         _call_back("variance", h[first : len(e) + 1], params, lags, e, start, h, first)
 
 
-@_compile
+@njit
 def _python_gradient(
     params: Array, lags: int, e: Array, start: float, h: Array, dh: Array, de: Array, out: Array
 ) -> float:
@@ -77,7 +77,7 @@ def _python_gradient(
     return dstart
 
 
-@_compile
+@njit
 def _python_density(shape: Array, z: Array, logpdf: Array, dz: Array, dshape: Array) -> None:
     with objmode():
         _call_back("density", logpdf, shape, z, logpdf, dz, dshape)

@@ -14,7 +14,6 @@ from varnotes._base.display import Table
 from varnotes._base.errors import InputError
 from varnotes._base.store import Saved
 from varnotes._base.time import day
-from varnotes.backtests.accuracy import model_confidence_set
 from varnotes.backtests.battery import _TESTS, _as_names, _overlap_note, _run
 from varnotes.backtests.field import (
     SCORES,
@@ -28,6 +27,7 @@ from varnotes.backtests.field import (
     pvalue,
     stack,
 )
+from varnotes.backtests.ranking import model_confidence_set
 from varnotes.core.forecast import Forecast
 from varnotes.estimate.batch import is_many, run_many
 from varnotes.estimate.forecasts import check_options, forecast_all

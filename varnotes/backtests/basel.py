@@ -10,9 +10,9 @@ from varnotes._base.errors import InputError, collected, warn
 from varnotes._base.losses import as_hits
 from varnotes._base.testresult import TestResult
 from varnotes._base.time import frequency_of
-from varnotes.backtests._null import binomial_pmf
 from varnotes.backtests.coverage import _counts
 from varnotes.backtests.field import as_forecasts
+from varnotes.backtests.null import binomial_pmf
 from varnotes.core.forecast import Forecast
 
 #: The plus factor for 0, 1, ..., 10 or more violations in 250 days at 99%.

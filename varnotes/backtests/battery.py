@@ -12,13 +12,28 @@ from varnotes._base.display import Table
 from varnotes._base.errors import InputError
 from varnotes._base.testresult import TestResult
 from varnotes.backtests.basel import not_daily, traffic_light
-from varnotes.backtests.clustering import duration, dynamic_quantile
-from varnotes.backtests.coverage import _counts, binomial, first_failure, kupiec
-from varnotes.backtests.cumulative import du_escanciano, du_escanciano_lags
+from varnotes.backtests.clustering import (
+    conditional_coverage,
+    duration,
+    dynamic_quantile,
+    independence,
+)
+from varnotes.backtests.coverage import (
+    _counts,
+    _staggered,
+    binomial,
+    first_failure,
+    kupiec,
+    overlap_coverage,
+)
 from varnotes.backtests.field import Periods, as_forecasts, by_period, known, stack
-from varnotes.backtests.markov import conditional_coverage, independence
-from varnotes.backtests.overlap import _staggered, overlap_coverage
-from varnotes.backtests.shortfall import acerbi_szekely_1, acerbi_szekely_2, mcneil_frey
+from varnotes.backtests.shortfall import (
+    acerbi_szekely_1,
+    acerbi_szekely_2,
+    du_escanciano,
+    du_escanciano_lags,
+    mcneil_frey,
+)
 from varnotes.core.forecast import Forecast
 
 #: Each test, and the arguments that it takes from a sample.

@@ -38,12 +38,15 @@ class Scenarios:
     def __init__(self, losses: ArrayLike, weights: ArrayLike | None = None) -> None:
         self.losses: Array = _finite(losses, "losses of the scenarios")
         count = len(self.losses)
-        shares = np.broadcast_to(1.0, count) if weights is None else _finite(weights, "weights")
-        if len(shares) != count:
-            raise InputError(f"there are {count:,} losses but {len(shares):,} weights")
-        if shares.min() < 0 or shares.max() == 0:
-            raise InputError("the weights cannot be negative, or all zero")
-        self.weights: Array = shares / shares.sum()
+        shares = np.broadcast_to(1.0, count)  # which takes no memory
+        self.weights: Array = np.broadcast_to(1 / count, count)
+        if weights is not None:
+            shares = _finite(weights, "weights")
+            if len(shares) != count:
+                raise InputError(f"there are {count:,} losses but {len(shares):,} weights")
+            if shares.min() < 0 or shares.max() == 0:
+                raise InputError("the weights cannot be negative, or all zero")
+            self.weights = shares / shares.sum()
 
         # The distribution function is a staircase: it rises at each loss by that loss's weight.
         self._ordered = np.sort(self.losses)

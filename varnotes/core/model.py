@@ -129,11 +129,11 @@ class Step:
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
         self.function, self.placed = function, ["window"]
-        self.named: list[str] = []
+        self.named: dict[str, bool] = {}  # and whether it is required
         for p in list(inspect.signature(function).parameters.values())[1:]:
             required = p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-            if p.name in ("level", "exog", "horizon", "seed"):
-                (self.placed if p.kind is p.POSITIONAL_ONLY else self.named).append(p.name)
+            if p.name in ("level", "exog", "horizon", "seed") and p.kind is not p.POSITIONAL_ONLY:
+                self.named[p.name] = required
             elif required and not self.named and len(self.placed) == 1 and p.name != "y":
                 self.placed.append("level")  # the second argument, whatever it is called
             elif required:
@@ -162,9 +162,9 @@ def steps_of(model: Any) -> tuple[Step | None, Step]:
     return Step(model.fit, f"{name}.fit") if hasattr(model, "fit") else None, Step(predict, name)
 
 
-def declares(model: Any, argument: str) -> bool:
-    """Whether a model takes ``exog``, say."""
-    return any(argument in step.placed + step.named for step in steps_of(model) if step)
+def declares(model: Any, argument: str, required: bool = False) -> bool:
+    """Whether a model takes ``exog``, say, or cannot do without it."""
+    return any(step.named.get(argument, -1) >= required for step in steps_of(model) if step)
 
 
 def name_of(model: Any) -> str:

@@ -210,8 +210,8 @@ def _holes(
         if kind.unit != finest.unit:
             return [
                 f"{names[j]} has about {kind.per_year:,} prices a year and {names[fullest]} "
-                f"{finest.per_year:,}, so {dropped} and each return covers several; use series of "
-                "one frequency"
+                f"{finest.per_year:,}, so {dropped} and each return covers more than one; "
+                "use series of one frequency"
             ]
         counted = weekday if finest.unit == "day" else np.ones(len(dates), bool)
         lacking, holes = ~known[:, j] & counted, []

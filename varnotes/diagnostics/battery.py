@@ -6,10 +6,15 @@ import pandas as pd
 
 from varnotes._base.checks import as_count, as_returns
 from varnotes._base.display import Table
-from varnotes.diagnostics._inputs import as_sample, is_fit
-from varnotes.diagnostics.dependence import arch_lm, box_pierce, ljung_box, sign_bias
-from varnotes.diagnostics.distribution import _shape, jarque_bera, lilliefors, shapiro_wilk
-from varnotes.diagnostics.stationarity import adf, df_gls
+from varnotes.diagnostics.dependence import adf, arch_lm, box_pierce, df_gls, ljung_box, sign_bias
+from varnotes.diagnostics.distribution import (
+    _shape,
+    as_sample,
+    is_fit,
+    jarque_bera,
+    lilliefors,
+    shapiro_wilk,
+)
 
 
 def diagnose(data: Any, *, lags: int = 10, significance: float = 0.05) -> pd.DataFrame:

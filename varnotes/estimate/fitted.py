@@ -23,6 +23,7 @@ from varnotes._base.checks import (
 from varnotes._base.compiled import VARIANCE, loaded
 from varnotes._base.display import Printed, Summary, show_number
 from varnotes._base.errors import InputError, warn
+from varnotes._base.losses import warn_of_losses
 from varnotes._base.store import Saved
 from varnotes._base.time import as_dates, day, frequency_of
 from varnotes._fast.errors import standard_errors
@@ -48,6 +49,7 @@ class Fit(Printed, Saved):
 
     def __init__(self, returns: Data, method: Any) -> None:
         self.returns, self.frequency = as_history(returns)
+        warn_of_losses(self.returns)
         self.method, problem = method, method._problem()
         health.check_length(method, problem, len(self.returns))
         y, window = self.returns.to_numpy(copy=True), _whole(self.returns)

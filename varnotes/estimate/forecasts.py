@@ -12,7 +12,7 @@ import pandas as pd
 from varnotes._base.checks import Data, as_choice, as_history, check_reach, percent
 from varnotes._base.display import progress_bar
 from varnotes._base.errors import InputError, collected, describe_error, warn
-from varnotes._base.losses import are_losses
+from varnotes._base.losses import newest_first, warn_of_losses
 from varnotes._base.time import as_dates, day, days, in_order
 from varnotes.core.forecast import Forecast
 from varnotes.core.model import Model, daily_loop, declares, name_of
@@ -117,19 +117,19 @@ def forecast_all(
     models = {label: as_model(method) for label, method in methods.items()}
     (series, frequency), exog = as_history(returns), options.pop("exog", None)
     values, plan = series.to_numpy(copy=True), make_plan(series.index, **options)
-    if "long" in plan.sides and are_losses(series):
-        warn(
-            "these are a portfolio's losses, and taken as returns they give the risk of the "
-            "opposite position; pass -losses, or the portfolio's .returns"
-        )
+    if "long" in plan.sides:
+        warn_of_losses(series)
     own = [model for model in models.values() if not isinstance(model, Method)]
     if exog is not None and not any(declares(model, "exog") for model in own):
         raise InputError(
             "no method here takes exog; it is for a model of your own that declares it"
         )
+    for model in own if exog is None else []:
+        if declares(model, "exog", required=True):
+            raise InputError(f"{name_of(model)} declares exog; pass the extra data as exog=")
     if options.get("paths") is not None and len(own) == len(models):
         raise InputError("paths are simulated for a built-in method; your own model makes its own")
-    exog = None if exog is None else _as_exog(exog, series, np.size(returns), plan)
+    exog = None if exog is None else _as_exog(exog, series, returns, plan)
 
     dates, fits, made = series.index[plan.days[:-1]].rename("date"), {}, {}  # type: ignore[var-annotated]
     for label, model in models.items():
@@ -229,12 +229,15 @@ def _as_exog(exog: Any, returns: pd.Series, given: Any, plan: Plan) -> pd.Series
     """The extra data with a row for each return. No row moves to an earlier date than its own."""
     if not isinstance(exog, pd.Series | pd.DataFrame):
         table = pd.Series(exog) if np.ndim(exog) == 1 else pd.DataFrame(exog)
-        if len(table) != given:
+        count = np.size(np.asarray(given))
+        if len(table) != count:
             raise InputError(
-                f"there are {given:,} returns but {len(table):,} rows of exog; give one for each, "
+                f"there are {count:,} returns but {len(table):,} rows of exog; give one for each, "
                 "or a Series or DataFrame with dates"
             )
-        return table.iloc[given - len(returns) :].set_axis(returns.index)
+        if newest_first(getattr(given, "index", None)):
+            raise InputError("the returns are not in order of date, so exog needs dates too")
+        return table.iloc[count - len(returns) :].set_axis(returns.index)
     exog = in_order(exog, "rows of exog")  # type: ignore[type-var]
     own, theirs = as_dates(returns.index), as_dates(exog.index)
     if (own is None) != (theirs is None):

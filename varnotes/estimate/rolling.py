@@ -76,6 +76,7 @@ def _predict(problem: Problem, thetas: Array, returns: Array, plan: Plan, label:
                 for name in ("var", "es", "var_error"):
                     part[name][row, i] = [getattr(losses, name)(level) for level in plan.levels]
                 part["pit"][row, i] = losses.cdf(part["loss"][row, i])
+                del losses  # before the next side's are made
     return out
 
 

@@ -19,7 +19,7 @@ from varnotes.models.tails.normal import Normal
 from varnotes.models.tails.student import StudentT
 
 _BLOCK = 2_000_000  # simulated returns in memory at once
-_KEPT = 40_000_000  # simulated returns that a result will hold
+_KEPT = 30_000_000  # simulated returns that a result will hold
 
 
 def _sizes(paths: int, horizon: int) -> list[tuple[int, int]]:
@@ -55,7 +55,7 @@ class Simulation(Printed):
 
     @property
     def returns(self) -> Array:
-        """A row a path and a column a day ahead. Beyond 40 million they are not kept."""
+        """A row a path and a column a day ahead. Beyond 30 million they are not kept."""
         if self._returns is None:
             raise InputError(
                 f"the daily returns are kept only while paths times horizon is at most {_KEPT:,}; "

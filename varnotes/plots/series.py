@@ -11,8 +11,8 @@ import pandas as pd
 from varnotes._base.checks import Data, as_choice, as_count, as_returns, as_series
 from varnotes._base.errors import InputError
 from varnotes._base.time import frequency_of
-from varnotes.diagnostics._inputs import as_sample, is_fit
 from varnotes.diagnostics.dependence import acf, pacf
+from varnotes.diagnostics.distribution import as_sample, is_fit
 from varnotes.models.tails.gpd import mean_excess
 from varnotes.models.tails.hill import hill_estimates
 from varnotes.plots.style import PALETTE, axes, dated, label, label_time, title

@@ -56,10 +56,9 @@ def use_style() -> None:
     This changes Matplotlib's global settings, which the ``plot_`` functions never do.
     """
     import matplotlib as mpl
-    from cycler import cycler
 
     mpl.rcParams.update(SETTINGS)
-    mpl.rcParams["axes.prop_cycle"] = cycler(color=PALETTE.values())
+    mpl.rcParams["axes.prop_cycle"] = mpl.rcsetup.cycler(color=PALETTE.values())
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -25,7 +25,7 @@ from varnotes.models.volatility.constant import Constant
 from varnotes.models.volatility.ewma import EWMA
 
 _PATHS = 100_000
-_BLOCK = 5_000_000  # scenarios times assets in memory at once
+_BLOCK = 4_000_000  # scenarios times assets in memory at once
 #: Called afresh for each pass, it gives the scenarios' log returns, a block of rows at a time.
 Source = Callable[[], Iterator[Array]]
 
@@ -95,8 +95,12 @@ def unit_losses(returns: pd.DataFrame, linear: bool) -> pd.DataFrame:
     """The loss on one unit of money in each asset, under each row of log returns."""
     if linear:
         return -returns
-    units = {name: Holding(name, 1.0) for name in returns}
-    return revalue(units, dict.fromkeys(units, 1.0), np.exp(returns))  # type: ignore[arg-type]
+    losses, size = np.empty(returns.shape, order="F"), _BLOCK // 5 // len(returns) + 1
+    for first in range(0, returns.shape[1], size):
+        prices = pd.DataFrame(np.exp(returns.to_numpy()[:, first : first + size]))
+        units = {name: Holding(name, 1.0) for name in prices}
+        losses[:, first : first + size] = revalue(units, dict.fromkeys(units, 1.0), prices)
+    return pd.DataFrame(losses, returns.index, returns.columns, copy=False)
 
 
 def moments(returns: Array, decay: float | None, zero_mean: bool) -> tuple[Array, Array]:
@@ -141,7 +145,8 @@ def _elliptical(job: Job, decay: Any, mean: Any, nu: Any, drawn: bool, paths: An
             returns = rng.standard_normal((block.stop - block.start, len(x))) @ root
             if nu is not None:
                 returns *= np.sqrt((nu - 2) / rng.chisquare(nu, (len(returns), 1)))
-            yield returns + mu
+            returns += mu
+            yield returns
 
     exact = -x * (adverse if job.linear else np.expm1(adverse))
     found = _from_scenarios(job, draws, random=True, standalone=exact)
@@ -167,9 +172,9 @@ def _filtered(job: Job, method: Method, paths: Any) -> Measures:
     days, facts = np.arange(count)[:, None], ["each asset filtered by its own volatility"]
     if job.horizon > 1:  # the assets share the random days, which keeps their dependence
         size = as_paths(10_000 if paths is None else paths, job.level), job.horizon
-        if size[0] * max(job.horizon, job.returns.shape[1]) > 6 * _BLOCK:
+        if size[0] * max(job.horizon, job.returns.shape[1]) > 5 * _BLOCK:
             raise InputError(
-                f"paths times assets, and times horizon, must be at most {6 * _BLOCK:,} here"
+                f"paths times assets, and times horizon, must be at most {5 * _BLOCK:,} here"
             )
         shares = None if weights is None else weights / weights.sum()
         days, weights = np.random.default_rng(job.seed).choice(count, size, p=shares), None
@@ -236,25 +241,30 @@ def _from_scenarios(
 def _from_profits(job: Job, model: Any, paths: Any) -> Measures:
     """Forecast the history of today's exposures, and again with each a little changed."""
     x, units = job.exposures.to_numpy(), unit_losses(job.returns, job.linear)
-    options = {"horizon": job.horizon, "paths": paths, "seed": job.seed, "progress": False}
+    simulated = job.horizon > 1 and isinstance(model, Method)
 
-    def risk(profits: Any) -> Array:
+    def risk(profits: Any, horizon: int = job.horizon) -> Array:
         if np.ptp(profits.to_numpy()) <= 1e-14 * abs(x).sum():  # cash, or a perfect hedge
-            return np.array([-job.horizon * profits.iloc[0]] * 2 + [math.nan])
-        made = forecast(profits, model, job.level, len(profits), **options)
+            return np.array([-horizon * profits.iloc[0]] * 2 + [math.nan])
+        made = forecast(
+            profits, model, job.level, len(profits), horizon=horizon, seed=job.seed, progress=False,
+            paths=paths if horizon > 1 else None,
+        )  # fmt: skip
         return made.tomorrow.reindex(columns=["var", "es", "var_error"]).to_numpy()[0]
 
     profits, step = -(units @ x), 0.01 * abs(x).sum()
     whole, slopes, standalone = risk(profits), np.empty((len(x), 2)), np.empty(len(x))
-    for block in blocks(len(x), 1, "Dividing the risk", "asset"):
-        i, unit = block.start, units.iloc[:, block.start]
-        with collected():  # the whole portfolio has given its warnings
-            slopes[i] = (risk(profits - step * unit) - risk(profits + step * unit))[:2] / (2 * step)
-            standalone[i] = risk(-x[i] * unit)[0]
+    ahead = 1 if simulated else job.horizon  # the noise of a simulation would swamp a derivative
+    with collected():  # the whole portfolio has given its warnings
+        base = risk(profits, ahead) if simulated else whole
+        for block in blocks(len(x), 1, "Dividing the risk", "asset"):
+            i, unit = block.start, units.iloc[:, block.start]
+            more, less = risk(profits - step * unit, ahead), risk(profits + step * unit, ahead)
+            slopes[i], standalone[i] = (more - less)[:2] / (2 * step), risk(-x[i] * unit)[0]
     # By Euler's theorem the components add up, if the risk is in proportion to the positions.
     with np.errstate(all="ignore"):
-        ratios = whole[:2] / (x @ slopes)
-    slopes *= np.where(abs(ratios - 1) < 0.2, ratios, np.nan)
+        total = x @ slopes
+        slopes *= np.where(abs(base[:2] / total - 1) < 0.2, whole[:2] / total, np.nan)
     var, es, error = whole.tolist()
     facts = ("modelled on the portfolio's own profits",)
     return Measures(var, es, slopes[:, 0], slopes[:, 1], standalone, error, facts=facts)

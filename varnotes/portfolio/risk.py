@@ -15,7 +15,7 @@ from varnotes.portfolio.measures import Job, Measures
 def money(amount: float, scale: float) -> str:
     """Write a sum with the decimals that give ``scale`` four digits, so that a column lines up."""
     places = min(max(3 - math.floor(math.log10(scale)), 0), 10) if scale > 0 else 0
-    return f"{amount:z,.{places}f}"
+    return "-" if math.isnan(amount) else f"{amount:z,.{places}f}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +72,8 @@ class PortfolioRisk(Printed):
         In a simulation the marginal VaR is the asset's mean loss when the portfolio loses its VaR.
         It is read from a line through the nearest scenarios: on each side half as many as lie
         beyond the VaR, and at least five. Where a method forecasts the portfolio's own profits,
-        it is a numerical derivative, scaled so that the components add up.
+        it is a numerical derivative, scaled so that the components add up; a built-in method's
+        is that of one day, whatever the horizon.
         """
         return self._parts.copy()
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from varnotes.apps.studies._cdax._protocol import LEVEL
+from varnotes.backtests.clustering import independence
 from varnotes.backtests.coverage import kupiec
-from varnotes.backtests.markov import independence
 from varnotes.backtests.ranking import distance_ranking
 
 #: The chi-squared values that each statistic must stay below, at a significance of 5%.

@@ -7,8 +7,7 @@ import pandas as pd
 
 from varnotes._base.errors import VarnotesWarning
 from varnotes.apps.studies._slips import forecast_all, unscaled_t, without_mean
-from varnotes.backtests.accuracy import diebold_mariano
-from varnotes.backtests.ranking import two_stage
+from varnotes.backtests.ranking import diebold_mariano, two_stage
 from varnotes.backtests.scores import angelidis_benos_loss, pinball_loss
 from varnotes.core.forecast import Forecast
 

@@ -10,8 +10,8 @@ from varnotes.apps.studies._omx_ftse._protocol import (
     independence_over_all_days,
     methods,
 )
+from varnotes.backtests.clustering import conditional_coverage, independence
 from varnotes.backtests.coverage import kupiec
-from varnotes.backtests.markov import conditional_coverage, independence
 from varnotes.core.forecast import Forecast
 from varnotes.diagnostics.distribution import lilliefors, shapiro_wilk
 from varnotes.estimate.method import fit

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from varnotes.apps.studies._slips import forecast_all, with_var, without_mean
+from varnotes.backtests.clustering import independence
 from varnotes.backtests.coverage import _loglik
-from varnotes.backtests.markov import independence
 from varnotes.core.forecast import Forecast
 from varnotes.estimate.method import Method
 from varnotes.models.tails._base import Tail

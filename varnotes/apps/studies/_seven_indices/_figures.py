@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.checks import Data
+from varnotes.backtests.clustering import conditional_coverage, independence
 from varnotes.backtests.coverage import kupiec
-from varnotes.backtests.markov import conditional_coverage, independence
 from varnotes.core.forecast import Forecast
-from varnotes.diagnostics.dependence import arch_lm, ljung_box
+from varnotes.diagnostics.dependence import arch_lm, df_gls, ljung_box
 from varnotes.diagnostics.distribution import describe, jarque_bera
-from varnotes.diagnostics.stationarity import df_gls
 
 _MAX_LAGS = 29
 

@@ -11,8 +11,8 @@ from varnotes.apps.studies._ledger import Cause, Ledger
 from varnotes.apps.studies._market import Market
 from varnotes.apps.studies._sp500._methods import LEVELS, METHODS, as_published, corrected
 from varnotes.apps.studies.result import Findings
+from varnotes.backtests.clustering import conditional_coverage
 from varnotes.backtests.coverage import kupiec
-from varnotes.backtests.markov import conditional_coverage
 from varnotes.data.returns import log_returns
 from varnotes.diagnostics.distribution import describe, shapiro_wilk
 

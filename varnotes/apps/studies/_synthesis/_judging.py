@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from varnotes.backtests.accuracy import model_confidence_set
+from varnotes.backtests.clustering import conditional_coverage, independence
 from varnotes.backtests.coverage import kupiec
-from varnotes.backtests.markov import conditional_coverage, independence
+from varnotes.backtests.ranking import model_confidence_set
 from varnotes.backtests.scores import pinball_loss
 from varnotes.core.forecast import Forecast
 

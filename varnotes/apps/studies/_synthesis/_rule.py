@@ -3,7 +3,7 @@
 import pandas as pd
 
 from varnotes.apps.studies._synthesis._judging import BENCHMARK, SIGNIFICANCE
-from varnotes.backtests.accuracy import diebold_mariano
+from varnotes.backtests.ranking import diebold_mariano
 
 #: A method is in the model confidence set if its p-value is above this.
 IN_THE_SET = 0.10

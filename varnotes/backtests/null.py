@@ -1,9 +1,11 @@
 """What violations look like under a correct model, for finite-sample p-values."""
 
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from varnotes._base.checks import Array, as_count
@@ -56,3 +58,24 @@ def simulate_hits(n: int, level: float, seed: int) -> Any:
     positions = rng.geometric(p, int(mean + 10 * np.sqrt(mean) + 10)).cumsum() - 1
     positions = positions[positions < DRAWS * n]
     return csr_array((np.ones(len(positions)), np.divmod(positions, n)), shape=(DRAWS, n))
+
+
+def size_and_power() -> pd.DataFrame:
+    """How often each test rejects at 5%, in simulated histories of GARCH losses with t shocks.
+
+    Returns
+    -------
+    DataFrame
+        One row for each ``experiment``, number of ``days``, ``test`` and ``forecaster``, with
+        the ``rate`` of rejection, the number of ``samples`` behind it and the VaR's ``level``.
+        The rate is the test's size for the forecaster ``"correct"``, and its power for
+        ``"wrong_level"``, ``"clustered"`` and ``"thin_tail"``. ``"conventional"`` is the correct
+        forecaster judged by the asymptotic p-value. The chapter on backtesting has the design.
+
+    Examples
+    --------
+    >>> rates = size_and_power().set_index(["experiment", "days", "test", "forecaster"])["rate"]
+    >>> bool(rates["one_day", 250, "kupiec", "conventional"] > 0.05)
+    True
+    """
+    return pd.read_csv(Path(__file__).with_name("size-power.csv"))
