@@ -1,6 +1,10 @@
 """Reversing, re-typing or thinning an input never gives another answer in silence."""
 
+import os
+import subprocess
+import sys
 import warnings
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -27,16 +31,17 @@ LABELS = {
     "objects": lambda d: pd.Index(d.date),
     "categories": lambda d: pd.CategoricalIndex(d.strftime("%d/%m/%Y")),
     "with a ticker": lambda d: pd.MultiIndex.from_product([["KO"], d]),
-    "arrow": lambda d: pd.Index(d, dtype="timestamp[ns][pyarrow]"),
-    "arrow dates": lambda d: pd.Index(d.date, dtype="date32[pyarrow]"),
 }
+if find_spec("pyarrow"):
+    LABELS["arrow"] = lambda d: pd.Index(d, dtype="timestamp[ns][pyarrow]")
+    LABELS["arrow dates"] = lambda d: pd.Index(d.date, dtype="date32[pyarrow]")
 
 
 def made(r):
     return vn.forecast(r, "riskmetrics", window=250)
 
 
-def tested(r):
+def by_year(r):
     return vn.backtest(made(r), tests=["kupiec", "independence"], periods="year").statistic.fillna(
         0
     )
@@ -52,7 +57,7 @@ ON_RETURNS = {
     "forecast": lambda r: made(r).var,
     "batch": lambda r: vn.forecast({"a": r}, "vwhs", window=250).tomorrow["var"],
     "own": lambda r: vn.forecast(r, lambda w, level: 0.02 + abs(w.iloc[-1]), window=390).var,
-    "backtest": tested,
+    "backtest": by_year,
     "their backtest": theirs,
     "interval": lambda r: vn.var_interval(r, "awhs", 0.9, replications=39).upper,
     "tail": lambda r: vn.Empirical(decay=0.9).fit(-r).var(0.9),
@@ -96,6 +101,16 @@ def test_any_type_and_order_of_dates_gives_the_same_answer(kind, name):
         in_order = isinstance(rows, slice) and rows.step is None
         assert any("not in order" in text for text in said) == (name in ON_RETURNS and not in_order)
         assert len(said) == len(usual) or not in_order
+
+
+@pytest.mark.slow
+def test_arrows_dates_too(tmp_path):
+    """pyarrow is installed apart, since it changes how pandas holds text everywhere else."""
+    install = ["uv", "pip", "install", "--python", sys.executable, "--target", tmp_path, "pyarrow"]
+    subprocess.run([sys.executable, "-m", *install], check=True)
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    tests = [sys.executable, "-m", "pytest", __file__, "-k", "arrow and any_type"]
+    subprocess.run(tests, env=os.environ | {"PYTHONPATH": path}, check=True)
 
 
 def test_labels_whose_order_is_in_doubt_draw_a_warning(sp500):
@@ -177,7 +192,6 @@ THINNINGS = {
     "weekly at last": lambda n, rng: (np.arange(n) % 5 == 0) | (np.arange(n) < 0.9 * n),
 }
 IN_COMPANY = {
-    "a week and a half in July": lambda n, rng: None,
     "the last days": lambda n, rng: np.arange(n) < n - rng.integers(3, 30),
     "all but the last days": lambda n, rng: np.arange(n) > n - rng.integers(5, 300),
 }
@@ -193,13 +207,12 @@ def test_thinned_prices_are_never_taken_for_daily_ones_in_silence(way, seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("way", [*THINNINGS, *IN_COMPANY])
+@pytest.mark.parametrize("way", [*THINNINGS, *IN_COMPANY, "in July"])
 def test_thinning_one_series_of_a_portfolio_names_it(way, seed):
     stocks = vn.example("us_stocks")[["KO", "XOM"]].loc[stretch(seed, 1500).index]
-    kept = (THINNINGS | IN_COMPANY)[way](1500, np.random.default_rng(seed))
-    if kept is None:
-        july = np.flatnonzero(stocks.index[100:].month == 7)[5] + 100
-        kept = abs(np.arange(1500) - july) > 3
+    july = np.flatnonzero(stocks.index[100:].month == 7)[5] + 100
+    ways = THINNINGS | IN_COMPANY | {"in July": lambda n, rng: abs(np.arange(n) - july) > 3}
+    kept = ways[way](1500, np.random.default_rng(seed))
     for call in (vn.log_returns, lambda p: vn.Portfolio(dict(p.items())).risk().var):
         said = outcome(call, stocks.assign(KO=stocks["KO"][kept]))[1]
         assert len(said) == 1 and "KO" in said[0], said
@@ -225,7 +238,7 @@ def test_a_feed_that_stopped_or_repeats_is_named(pair):
     with pytest.warns(vn.VarnotesWarning, match="KO end on 2022-12-14.*valued on 2022-12-14"):
         book = vn.Portfolio(stopped)
     assert book.date == book.risk().date == pd.Timestamp("2022-12-14")
-    with pytest.warns(vn.VarnotesWarning, match="KO does not move from 2022-12-14"):
+    with pytest.warns(vn.VarnotesWarning, match="KO does not move from .* to 2022-12-28"):
         vn.Portfolio(stopped.ffill())
     assert vn.Portfolio(pair.assign(cash=1.0)).date == pair.index[-1]
 

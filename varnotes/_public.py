@@ -72,23 +72,15 @@ from varnotes.estimate.forecasts import forecast
 from varnotes.estimate.intervals import VarInterval, var_interval
 from varnotes.estimate.method import Method, fit
 from varnotes.estimate.simulation import Simulation, simulate, simulate_gbm
-from varnotes.models.base import Parameter
-from varnotes.models.tails._base import LossDistribution, Tail
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.tails.ged import GED
-from varnotes.models.tails.gpd import GPD, gpd_shape_test, mean_excess
-from varnotes.models.tails.hill import Hill, hill_estimates
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.skewt import SkewT
-from varnotes.models.tails.student import StudentT
-from varnotes.models.volatility._base import Volatility
-from varnotes.models.volatility.aparch import APARCH
-from varnotes.models.volatility.constant import Constant
-from varnotes.models.volatility.egarch import EGARCH
-from varnotes.models.volatility.ewma import EWMA
-from varnotes.models.volatility.figarch import FIGARCH
-from varnotes.models.volatility.garch import ARCH, GARCH, IGARCH
-from varnotes.models.volatility.gjr import GJR
+from varnotes.models.aparch import APARCH
+from varnotes.models.base import Parameter, Volatility
+from varnotes.models.densities import GED, Normal, SkewT, StudentT
+from varnotes.models.egarch import EGARCH
+from varnotes.models.empirical import Empirical
+from varnotes.models.figarch import FIGARCH
+from varnotes.models.garch import ARCH, EWMA, GARCH, GJR, IGARCH, Constant
+from varnotes.models.pareto import GPD, Hill, gpd_shape_test, hill_estimates, mean_excess
+from varnotes.models.tail import LossDistribution, Tail
 from varnotes.plots.forecasts import (
     plot_comparison,
     plot_forecast,

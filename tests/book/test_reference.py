@@ -7,9 +7,8 @@ import pytest
 
 import varnotes as vn
 from varnotes.estimate.method import ALIASES
-from varnotes.models.base import is_built_in
-from varnotes.models.tails._base import TAILS
-from varnotes.models.volatility._base import VOLATILITIES
+from varnotes.models.base import VOLATILITIES, is_built_in
+from varnotes.models.tail import TAILS
 
 ROOT = Path(__file__).parents[2]
 

@@ -8,7 +8,7 @@ from scipy.optimize import LinearConstraint, minimize
 
 import varnotes as vn
 from varnotes._base.compiled import kernel
-from varnotes.models.volatility.gjr import _gradient
+from varnotes.models.garch import _gradient
 
 
 def solve(method, returns, lasts, window=1000):

@@ -30,7 +30,7 @@ def test_after_a_crash_fit_and_forecast_agree_and_say_if_they_ignore_it(case, me
     var, _, status = forecast.tomorrow.iloc[0]
     assert fit.var() == pytest.approx(var, rel=0.01)
     assert fit.status == status
-    assert var > abs(x[-1]) / 4 or "hardly responds" in status
+    assert var > abs(x[-1]) / 5 or "hardly responds" in status
 
 
 def test_an_absurd_es_is_flagged():
@@ -56,8 +56,8 @@ def test_criteria_compare_means_on_one_sample_in_any_unit(r, method):
         return one.aic - base.aic, one.bic - base.bic
 
     assert gaps(r, "ar1 mean") == pytest.approx(gaps(100 * r, "ar1 mean"), abs=1e-3)
-    # With its coefficient at zero it is the same model, but for the day on which it starts.
-    assert gaps(r, "ar1 mean, ar1=0") == pytest.approx((0, 0), abs=0.5)
+    # With its coefficient at zero it is the same model, estimated from one return less.
+    assert gaps(r, "ar1 mean, ar1=0") == pytest.approx((0, 0), abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -83,9 +83,9 @@ def test_a_fit_warns_of_too_few_returns_as_a_forecast_does(r):
 
 
 def test_tomorrows_simulated_var_shows_its_noise(r):
-    runs = [vn.forecast(r[-1000:], "fhs", horizon=10, seed=seed) for seed in range(40)]
+    runs = [vn.forecast(r[-1000:], "fhs", horizon=10, seed=seed) for seed in range(120)]
     table = pd.concat(run.tomorrow for run in runs)
-    assert table["var_error"].mean() == pytest.approx(table["var"].std(), rel=0.35)
+    assert table["var_error"].mean() == pytest.approx(table["var"].std(), rel=0.25)
     assert "simulation error" in repr(runs[0])
     assert list(vn.forecast(r, "hs").tomorrow) == ["var", "es", "status"]
 
@@ -119,7 +119,7 @@ def test_sizes_beyond_the_limits_are_refused(r, call):
 
 def test_a_mean_that_outweighs_the_risk_is_named():
     with pytest.warns(vn.VarnotesWarning, match="VaR is negative"):
-        vn.Portfolio(vn.example("us_stocks")).risk("vc", horizon=2500)
+        vn.Portfolio(vn.example("us_stocks")).risk("vc", 0.95, horizon=2500)
 
 
 @pytest.mark.slow

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import integrate, stats
 
 import varnotes as vn
-from varnotes.models.tails import _order
-from varnotes.models.tails.empirical import _RULES
+from varnotes.models import empirical
+from varnotes.models.empirical import _RULES
 
 DENSITIES = [
     vn.Normal(), vn.StudentT(3.5), vn.StudentT(40), vn.SkewT(5, 0.7), vn.SkewT(8, 1.6),
@@ -109,11 +109,11 @@ def test_age_weights_are_numpys_weighted_quantile(sp500):
 def test_windows_sorted_from_the_one_before_are_sorted(sp500, step):
     ties = sp500.round(3).to_numpy()
     rows = np.array([ties[step * day : step * day + 200] for day in range(60)])
-    ordered, places = _order.sort_with_places(rows)
+    ordered, places = empirical.sort_with_places(rows)
     assert_array_equal(ordered, np.sort(rows, axis=1))
     assert_array_equal(np.take_along_axis(rows, places, axis=1), ordered)
     rows[30, 5] = np.nan
-    assert_array_equal(_order.sort(rows), np.sort(rows, axis=1))
+    assert_array_equal(empirical.sort(rows), np.sort(rows, axis=1))
 
 
 def test_the_danish_fire_losses(danish):

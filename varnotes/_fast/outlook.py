@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from varnotes._base.checks import Array
 from varnotes._fast.problem import Problem
 from varnotes._fast.windows import unfold
-from varnotes.models.tails._base import Density, Sampled, State
-from varnotes.models.volatility.constant import Constant
+from varnotes.models.garch import Constant
+from varnotes.models.tail import Density, Sampled, State
 
 
 class Outlook:

@@ -17,9 +17,8 @@ from varnotes._base.checks import Array
 from varnotes._base.compiled import VARIANCE, loaded
 from varnotes._base.errors import InputError, warn
 from varnotes.core.distribution import mean_beyond
-from varnotes.models.base import Constraint, Parameter
-from varnotes.models.tails._base import Density, State, Tail
-from varnotes.models.volatility._base import Expectation, Params, Volatility
+from varnotes.models.base import Constraint, Expectation, Parameter, Params, Volatility
+from varnotes.models.tail import Density, State, Tail
 
 _NUDGE = 1e-7  # the relative step of a numerical derivative
 _compile = njit(nogil=True, error_model="numpy")

@@ -13,11 +13,10 @@ from varnotes._fast.likelihood import LOGLIK, loglik
 from varnotes._fast.plain import as_kernels, run
 from varnotes._fast.refits import PLACES, refit
 from varnotes._fast.windows import filter_windows, least_squares
-from varnotes.models.base import MEANS, Constraint, Parameter
-from varnotes.models.tails._base import Density, Tail
-from varnotes.models.tails.normal import Normal
-from varnotes.models.volatility._base import Volatility
-from varnotes.models.volatility.constant import Constant
+from varnotes.models.base import MEANS, Constraint, Parameter, Volatility
+from varnotes.models.densities import Normal
+from varnotes.models.garch import Constant
+from varnotes.models.tail import Density, Tail
 
 _MEAN = [Parameter("mu", -np.inf, np.inf), Parameter("ar1", -0.999, 0.999)]
 

@@ -11,7 +11,8 @@ import pandas as pd
 from varnotes._base.errors import InputError, collected
 from varnotes._base.files import check_output
 from varnotes._base.time import day
-from varnotes.apps.reporting import USUAL, build
+from varnotes.apps.reporting import build
+from varnotes.apps.reporting.analysis import USUAL
 from varnotes.cli import _parser, _source
 from varnotes.cli._messages import notice
 

@@ -31,8 +31,8 @@ from varnotes._fast.outlook import Outlook
 from varnotes._fast.problem import Problem
 from varnotes.estimate import health
 from varnotes.models.base import Constraint
-from varnotes.models.tails._base import LossDistribution
-from varnotes.models.tails.empirical import Empirical
+from varnotes.models.empirical import Empirical
+from varnotes.models.tail import LossDistribution
 
 
 class Fit(Printed, Saved):
@@ -71,7 +71,7 @@ class Fit(Printed, Saved):
         mean = self._theta["mu"] + self._theta["ar1"] * y[: len(y) - problem.lost]
         e, index = y[problem.lost :] - mean, returns.index[problem.lost :]
         self._start = float(np.mean(e**2))
-        h = self._variances(e, first=0)[:-1]
+        h, self.loglik = self._filter(e)
         if not np.all(h > 0):
             raise InputError(
                 f"{method} gives no positive variance for these returns; look for a long run of "
@@ -80,20 +80,26 @@ class Fit(Printed, Saved):
         self.mean = pd.Series(mean, index, name="mean")
         self.volatility = pd.Series(np.sqrt(h), index, name="volatility")
         self.residuals = pd.Series(e / np.sqrt(h), index, name=returns.name)
-        density = problem.density._pdf(self.residuals, theta[problem.split :], log=True)
-        self.loglik = float(np.sum(density - np.log(h) / 2))
 
         self._outlook = Outlook(problem, np.array([theta]), y, _whole(returns), _whole(returns))
         own = {name: self._theta[name] for name in problem.shown}
         self.params = pd.Series({**self.tail().params, **own}, name="estimate", dtype=float)
         self.params = self.params[list(dict.fromkeys([*own, *self.params.index]))]
 
-    def _variances(self, e: Array, first: int) -> Array:
-        problem, h = self._problem, np.full(len(e) + 1, self._start)
+    def _variances(self, e: Array, start: float, first: int) -> Array:
+        problem, h = self._problem, np.full(len(e) + 1, start)
         params = np.array(list(self._theta.values()))[2 : problem.split]
         variance = loaded(problem.volatility._variance, VARIANCE)
-        problem.run(variance, params, problem.volatility._lags, e, self._start, h, first)
+        problem.run(variance, params, problem.volatility._lags, e, start, h, first)
         return h
+
+    def _filter(self, e: Array) -> tuple[Array, float]:
+        """The variances of these residuals, and their log-likelihood."""
+        h = self._variances(e, float(np.mean(e**2)), first=0)[:-1]
+        shape = np.array(list(self._theta.values()))[self._problem.split :]
+        with np.errstate(all="ignore"):
+            density = self._problem.density._pdf(e / np.sqrt(h), shape, log=True)
+            return h, float(np.sum(density - np.log(h) / 2))
 
     def _expect(self, function: Callable[[Array], Array]) -> float:
         """The mean of a function of the shock, under the fitted density or over the residuals."""
@@ -158,11 +164,8 @@ class Fit(Printed, Saved):
         """``loglik`` with the return that an AR(1) mean loses, which has no return before it."""
         if not self._problem.lost:
             return self.loglik
-        mu, ar1 = self._theta["mu"], self._theta["ar1"]
-        deviation = self.volatility.iloc[0] / math.sqrt(1 - ar1**2)
-        z, shape = (self._values[0] - mu / (1 - ar1)) / deviation, self._outlook.thetas[0]
-        first = self._problem.density._pdf(z, shape[self._problem.split :], log=True)
-        return self.loglik + float(first) - math.log(deviation)
+        first = self._values[0] - self._theta["mu"] / (1 - self._theta["ar1"])
+        return self._filter(np.r_[first, self._values[1:] - self.mean.to_numpy()])[1]
 
     @property
     def aic(self) -> float:
@@ -210,7 +213,7 @@ class Fit(Printed, Saved):
         if shocks is None:
             shocks = np.linspace(-5, 5, 201) * math.sqrt(self._start)
         index = pd.Index(np.ravel(shocks).astype(float), name="shock")
-        variances = [self._variances(np.array([shock]), first=1)[1] for shock in index]
+        variances = [self._variances(np.array([shock]), self._start, 1)[1] for shock in index]
         return pd.Series(variances, index, name="variance")
 
     def _summary(self) -> Summary:

@@ -22,7 +22,7 @@ from varnotes.estimate.method import Method, as_model, label_of
 from varnotes.estimate.plan import Plan, make_plan
 from varnotes.estimate.rolling import Figures
 from varnotes.models.base import is_built_in
-from varnotes.models.tails.empirical import Empirical
+from varnotes.models.empirical import Empirical
 
 
 def forecast(

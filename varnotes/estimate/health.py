@@ -8,7 +8,7 @@ from varnotes._base.checks import SIGNS, Array
 from varnotes._base.errors import InputError, option, warn
 from varnotes._fast.outlook import Outlook
 from varnotes._fast.problem import Problem
-from varnotes.models.volatility.constant import Constant
+from varnotes.models.garch import Constant
 
 OK = "ok"
 ILL_POSED = "ill-posed: over a quarter of the window's returns are zero"

@@ -13,8 +13,8 @@ from varnotes._fast.outlook import Outlook
 from varnotes.estimate.fitted import Fit
 from varnotes.estimate.health import deviations
 from varnotes.estimate.method import Method, fit
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.volatility.constant import Constant
+from varnotes.models.empirical import Empirical
+from varnotes.models.garch import Constant
 
 _BLOCK = 500_000  # resampled returns in memory at once
 

@@ -18,14 +18,11 @@ from varnotes._fast.problem import Problem
 from varnotes.core.forecast import Forecast
 from varnotes.core.model import name_of, steps_of
 from varnotes.estimate.fitted import Fit
-from varnotes.models.base import MEANS, Component
-from varnotes.models.tails._base import Tail
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.tails.normal import Normal
-from varnotes.models.volatility._base import Volatility
-from varnotes.models.volatility.constant import Constant
-from varnotes.models.volatility.ewma import EWMA
-from varnotes.models.volatility.garch import GARCH
+from varnotes.models.base import MEANS, Component, Volatility
+from varnotes.models.densities import Normal
+from varnotes.models.empirical import Empirical
+from varnotes.models.garch import EWMA, GARCH, Constant
+from varnotes.models.tail import Tail
 
 _PART = r"(\w+)(?:\((.*?)\))?"
 

@@ -15,8 +15,7 @@ from varnotes._base.time import Frequency
 from varnotes._fast.outlook import Outlook
 from varnotes.core.distribution import Scenarios
 from varnotes.estimate.fitted import Fit
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.student import StudentT
+from varnotes.models.densities import Normal, StudentT
 
 _BLOCK = 2_000_000  # simulated returns in memory at once
 _KEPT = 30_000_000  # simulated returns that a result will hold

@@ -13,8 +13,7 @@ from varnotes._base.errors import InputError
 from varnotes._base.time import frequency_of
 from varnotes.diagnostics.dependence import acf, pacf
 from varnotes.diagnostics.distribution import as_sample, is_fit
-from varnotes.models.tails.gpd import mean_excess
-from varnotes.models.tails.hill import hill_estimates
+from varnotes.models.pareto import hill_estimates, mean_excess
 from varnotes.plots.style import PALETTE, axes, dated, label, label_time, title
 
 if TYPE_CHECKING:

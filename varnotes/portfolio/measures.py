@@ -18,11 +18,9 @@ from varnotes.core.distribution import Scenarios
 from varnotes.core.position import Holding, revalue
 from varnotes.estimate.forecasts import forecast
 from varnotes.estimate.method import ALIASES, Method, as_model, label_of
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.student import StudentT
-from varnotes.models.volatility.constant import Constant
-from varnotes.models.volatility.ewma import EWMA
+from varnotes.models.densities import Normal, StudentT
+from varnotes.models.empirical import Empirical
+from varnotes.models.garch import EWMA, Constant
 
 _PATHS = 100_000
 _BLOCK = 4_000_000  # scenarios times assets in memory at once
@@ -252,7 +250,7 @@ def _from_profits(job: Job, model: Any, paths: Any) -> Measures:
         )  # fmt: skip
         return made.tomorrow.reindex(columns=["var", "es", "var_error"]).to_numpy()[0]
 
-    profits, step = -(units @ x), 0.01 * abs(x).sum()
+    profits, step = -(units @ x), 0.05 * abs(x).sum()
     whole, slopes, standalone = risk(profits), np.empty((len(x), 2)), np.empty(len(x))
     ahead = 1 if simulated else job.horizon  # the noise of a simulation would swamp a derivative
     with collected():  # the whole portfolio has given its warnings

@@ -8,7 +8,7 @@ import pandas as pd
 
 from varnotes.apps.studies._cdax._protocol import FITTED
 from varnotes.estimate.method import Method, fit
-from varnotes.models.volatility.ewma import EWMA
+from varnotes.models.garch import EWMA
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from varnotes.core.forecast import Forecast
 from varnotes.estimate.fitted import Fit
 from varnotes.estimate.method import Method
 from varnotes.estimate.simulation import simulate_gbm
-from varnotes.models.tails.student import StudentT
+from varnotes.models.densities import StudentT
 
 LEVEL = 0.95
 WHOLE, CALM, CRISIS = "2003-2013", "2003-2007", "2008-2013"

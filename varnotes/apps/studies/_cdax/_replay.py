@@ -13,8 +13,7 @@ import pandas as pd
 
 from varnotes._base.checks import Array
 from varnotes.apps.studies._cdax._protocol import LEVEL
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.skewt import SkewT
+from varnotes.models.densities import Normal, SkewT
 
 Printed: TypeAlias = Mapping[str, float]
 

@@ -15,7 +15,7 @@ from varnotes.backtests.coverage import kupiec
 from varnotes.core.forecast import Forecast
 from varnotes.diagnostics.distribution import lilliefors, shapiro_wilk
 from varnotes.estimate.method import fit
-from varnotes.models.tails.gpd import gpd_shape_test
+from varnotes.models.pareto import gpd_shape_test
 
 
 def descriptives(losses: pd.Series) -> dict[str, float]:

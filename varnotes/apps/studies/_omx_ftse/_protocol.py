@@ -13,11 +13,10 @@ from varnotes.backtests.clustering import independence
 from varnotes.backtests.coverage import _loglik
 from varnotes.core.forecast import Forecast
 from varnotes.estimate.method import Method
-from varnotes.models.tails._base import Tail
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.tails.gpd import GPD
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.student import StudentT
+from varnotes.models.densities import Normal, StudentT
+from varnotes.models.empirical import Empirical
+from varnotes.models.pareto import GPD
+from varnotes.models.tail import Tail
 
 LEVEL, THRESHOLD, HORIZON = 0.99, 2, 10
 

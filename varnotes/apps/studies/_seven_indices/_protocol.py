@@ -6,7 +6,7 @@ import pandas as pd
 from varnotes.apps.studies._slips import forecast_all, unscaled_t, with_var, without_mean
 from varnotes.core.forecast import Forecast
 from varnotes.estimate.method import Method
-from varnotes.models.tails.empirical import Empirical
+from varnotes.models.empirical import Empirical
 
 LEVELS = [0.95, 0.99]
 

@@ -8,9 +8,8 @@ from varnotes._base.checks import Array
 from varnotes.apps.studies._slips import forecast_all, with_var
 from varnotes.core.forecast import Forecast
 from varnotes.estimate.method import Method, fit
-from varnotes.models.tails.empirical import Empirical
-from varnotes.models.tails.normal import Normal
-from varnotes.models.tails.student import StudentT
+from varnotes.models.densities import Normal, StudentT
+from varnotes.models.empirical import Empirical
 
 WINDOW, LEVELS, DECAY, NU = 1000, (0.95, 0.99), 0.94, 5
 METHODS = [

@@ -1,15 +1,84 @@
-"""The generalised Pareto tail, fitted by likelihood."""
+"""Peaks over a threshold: the sample up to it, and a generalised Pareto distribution beyond."""
 
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 
 import numpy as np
 import pandas as pd
+from scipy.special import boxcox, inv_boxcox
 
 from varnotes._base.checks import Array, Data, as_fraction, as_series
 from varnotes._base.errors import InputError
 from varnotes._base.testresult import TestResult
-from varnotes.models.tails._peaks import FEWEST, Peaks
+from varnotes.models.empirical import sample_cdf, sample_rank, sample_shortfall, sort
+from varnotes.models.tail import Sampled, State
+
+FEWEST = 5  # excesses
+
+
+class Peaks(Sampled):
+    r"""A share :math:`s` of the losses lies beyond the threshold :math:`u`, and there
+
+    .. math:: P(L > u + y) = s (1 + \xi y / \beta)^{-1/\xi}.
+
+    A subclass says how to estimate the shape :math:`\xi` and the scale :math:`\beta`.
+    """
+
+    share: float | None
+
+    def _threshold(self, ordered: Array) -> tuple[Array, np.ndarray]:
+        """Each day's threshold and number of losses beyond it, as columns."""
+        count = self._count(ordered.shape[1])
+        return ordered[:, -count - 1, None], np.full((len(ordered), 1), count)
+
+    def _estimate(self, excesses: Array, count: np.ndarray, u: Array) -> tuple[Array, Array]:
+        """The shape and the scale. Rows with fewer excesses than others are padded with zeros."""
+        raise NotImplementedError
+
+    def _count(self, days: int) -> int:
+        return min(int((self.share or 0.1) * days + 1e-8), days - 1)
+
+    def _check(self, days: int) -> None:
+        if self._count(days) < FEWEST:
+            raise InputError(
+                f"{self} has {self._count(days)} of {days} losses beyond its threshold and needs "
+                f"{FEWEST}; use more days or a larger share"
+            )
+
+    def _calibrate(self, shape: Array, losses: Array, sign: float) -> State:
+        ordered = sort(losses)
+        u, count = self._threshold(ordered)
+        excesses = np.maximum(ordered[:, -max(count.max(), 1) :] - u, 0)
+        with np.errstate(all="ignore"):
+            xi, scale = self._estimate(excesses, count, u)
+        usable = (np.count_nonzero(excesses, axis=1, keepdims=True) >= FEWEST) & (scale > 0)
+        return ordered, u, np.where(usable, count / losses.shape[1], np.nan), xi, scale
+
+    def _estimates(self, *state: Array) -> dict[str, Array]:
+        return dict(zip(("threshold", "share", "xi", "scale"), state[1:], strict=True))
+
+    def _quantile(self, level: Array, *state: Array) -> Array:
+        ordered, u, share, xi, scale = state
+        body = ordered[:, sample_rank(level, ordered.shape[1])]
+        return np.where(1 - level >= share, body, u + scale * boxcox(share / (1 - level), xi))
+
+    def _shortfall(self, level: Array, *state: Array) -> Array:
+        ordered, u, share, xi, scale = state
+        var = self._quantile(level, *state)
+        stretch = 1 / np.where(xi < 1, 1 - xi, np.nan)
+        es = var + (scale + xi * (var - u)) * stretch
+        inside = 1 - level >= share
+        if inside.any():  # the sample's shortfall, with the Pareto excesses in place of its own
+            swap = share * scale * stretch - np.maximum(ordered - u, 0).mean(axis=1, keepdims=True)
+            es = np.where(inside, sample_shortfall(level, ordered) + swap / (1 - level), es)
+        return np.where(xi < 1, es, np.inf)
+
+    def _cdf(self, x: Array, *state: Array) -> Array:
+        ordered, u, share, xi, scale = state
+        y = np.maximum(x - u, 0) / scale
+        beyond = np.where(xi * y <= -1, 0, share / inv_boxcox(y, xi))
+        return np.where(x > u, 1 - beyond, sample_cdf(x, ordered))
+
 
 _LOWEST_SHAPE = -0.5  # below it, maximum likelihood loses its usual properties
 
@@ -116,3 +185,38 @@ def _interval(estimate: pd.Series, error: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(
         {"estimate": estimate, "lower": estimate - 1.96 * error, "upper": estimate + 1.96 * error}
     )
+
+
+@dataclass(frozen=True)
+class Hill(Peaks):
+    r"""A power law for the largest :math:`k` losses, a ``share`` :math:`s` of all.
+
+    With the next largest loss as the threshold :math:`u`, which must be positive,
+
+    .. math:: \xi = \frac{1}{k} \sum_{i=1}^k \log \frac{L_{(i)}}{u}, \qquad
+              \mathrm{VaR} = u \left(\frac{s}{1 - \text{level}}\right)^\xi, \qquad
+              \mathrm{ES} = \frac{\mathrm{VaR}}{1 - \xi}.
+
+    Short of the threshold the distribution is the empirical one.
+    """
+
+    share: float = 0.05
+    name = "hill"
+
+    def __post_init__(self) -> None:
+        as_fraction(self.share, "share")
+
+    def _estimate(self, excesses: Array, count: np.ndarray, u: Array) -> tuple[Array, Array]:
+        xi = np.log1p(excesses / np.where(u > 0, u, np.nan)).mean(axis=1, keepdims=True)
+        return xi, xi * u  # a power law is the generalised Pareto tail with this scale
+
+
+def hill_estimates(losses: Data) -> pd.DataFrame:
+    r"""Hill's estimate of the shape :math:`\xi` from each number :math:`k` of largest losses.
+
+    ``lower`` and ``upper`` are the 95% interval :math:`\xi (1 \pm 1.96 / \sqrt{k})`.
+    """
+    sample = as_series(losses, "losses").to_numpy()
+    logs = pd.Series(np.log(np.sort(sample[sample > 0])[::-1])).rename_axis("excesses")
+    estimate = (logs.shift().expanding().mean() - logs).iloc[FEWEST:]
+    return _interval(estimate, estimate / np.sqrt(estimate.index.to_numpy()))

@@ -6,8 +6,7 @@ import numpy as np
 
 from varnotes._base.checks import Array, as_count
 from varnotes._base.compiled import dot, helper, kernel
-from varnotes.models.base import Constraint, Parameter
-from varnotes.models.volatility._base import OMEGA, Expectation, Params, Volatility
+from varnotes.models.base import OMEGA, Constraint, Expectation, Parameter, Params, Volatility
 
 
 @helper

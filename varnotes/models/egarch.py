@@ -7,8 +7,7 @@ import numpy as np
 
 from varnotes._base.checks import Array
 from varnotes._base.compiled import kernel, log, times_exp
-from varnotes.models.base import Parameter
-from varnotes.models.volatility._base import STARTS, Expectation, Params, Volatility
+from varnotes.models.base import STARTS, Expectation, Parameter, Params, Volatility
 
 _CENTRE = math.sqrt(2 / math.pi)  # the mean of |z| for a normal z
 

@@ -1,4 +1,4 @@
-"""What every tail provides."""
+"""What a tail must provide, and its two built-in kinds: a density, or a sample of losses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

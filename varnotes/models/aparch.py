@@ -7,8 +7,7 @@ import numpy as np
 
 from varnotes._base.checks import Array
 from varnotes._base.compiled import exp, kernel, log
-from varnotes.models.base import Parameter
-from varnotes.models.volatility._base import OMEGA, STARTS, Expectation, Params, Volatility, carry
+from varnotes.models.base import OMEGA, STARTS, Expectation, Parameter, Params, Volatility, carry
 
 _TINY = 1e-150  # keeps the logarithm of a zero shock finite
 

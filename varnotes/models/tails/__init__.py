@@ -1,1 +1,0 @@
-"""Tails: one file a family."""

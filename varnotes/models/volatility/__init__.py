@@ -1,1 +1,0 @@
-"""Volatility models: one file a family."""
