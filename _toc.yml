@@ -37,6 +37,7 @@ parts:
       - file: book/studies/cdax
       - file: book/studies/synthesis
       - file: book/practice/your-own-study
+      - file: book/practice/your-own-method
   - caption: Teaching
     chapters:
       - file: book/course/syllabus
