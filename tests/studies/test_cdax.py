@@ -8,13 +8,24 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.apps.studies._cdax import _protocol
-from varnotes.apps.studies._cdax._appendix import appendix, beside
-from varnotes.apps.studies._cdax._entries import implied
-from varnotes.apps.studies._cdax._protocol import CALM, CRISIS, DAYS, METHODS, WHOLE, years
-from varnotes.apps.studies._cdax._replay import replay
-from varnotes.apps.studies._cdax._scoring import RANKS, pattern, statistics
-from varnotes.apps.studies._ledger import Ledger, published
+from varnotes.apps.studies.cdax import (
+    CALM,
+    CRISIS,
+    DAYS,
+    METHODS,
+    RANKS,
+    SIMULATED,
+    WHOLE,
+    fitted_var,
+    implied,
+    own_day_var,
+    pattern,
+    simulated_var,
+    statistics,
+    years,
+)
+from varnotes.apps.studies.cdax_fits import appendix, beside, replay
+from varnotes.apps.studies.ledger import Ledger, published
 
 OUTPUTS = appendix()
 SAME_MODEL = [key for key, output in OUTPUTS.items() if not output.departure]
@@ -22,7 +33,7 @@ SAME_MODEL = [key for key, output in OUTPUTS.items() if not output.departure]
 
 @pytest.fixture(scope="module")
 def cdax(shared):
-    return vn.log_returns(vn.fetch("cdax"))
+    return vn.log_returns(vn.fetch("cdax")["2002":])  # its first decades are monthly
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +98,7 @@ def test_a_replay_of_our_own_estimates_is_our_own_var(sp500, method):
     params = dict(fit.params, omega=1e4 * fit.params["omega"])
     params["log_xi"] = math.log(params.get("xi", 1))
     var, _ = replay(method, params, fit.returns)
-    np.testing.assert_allclose(var[200:], _protocol.fitted_var(fit)[200:], rtol=1e-6)
+    np.testing.assert_allclose(var[200:], fitted_var(fit)[200:], rtol=1e-6)
 
 
 @pytest.mark.parametrize(("sample", "table"), [(WHOLE, 6), (CALM, 8), (CRISIS, 10)])
@@ -121,11 +132,11 @@ def test_a_pattern_has_the_counts_that_it_was_given():
 @pytest.mark.parametrize(("window", "rate"), [(100, 4 / 100), (250, 11 / 250)])
 def test_a_window_with_its_own_day_has_the_rate_of_the_theory(window, rate):
     losses = pd.Series(np.random.default_rng(0).normal(size=40_000))
-    var = _protocol.own_day_var(losses, window)
+    var = own_day_var(losses, window)
     assert (losses[var.index] > var).mean() == pytest.approx(rate, abs=0.001)
 
 
-@pytest.mark.parametrize("method", _protocol.SIMULATED.values(), ids=str)
+@pytest.mark.parametrize("method", SIMULATED.values(), ids=str)
 def test_the_simulations_agree_with_their_formulas(sp500, method):
     fit = vn.fit(sp500, method)
-    assert _protocol.simulated_var(fit).iloc[0] == pytest.approx(fit.var(0.95), rel=0.01)
+    assert simulated_var(fit).iloc[0] == pytest.approx(fit.var(0.95), rel=0.01)

@@ -6,10 +6,9 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.studies._ledger import Cause, Ledger, agreement
-from varnotes.apps.studies._market import Market
-from varnotes.apps.studies._slips import forecast_all, unscaled_t, with_var, without_mean
-from varnotes.apps.studies.result import Findings
+from varnotes.apps.studies.common import unscaled_t, with_var, without_mean
+from varnotes.apps.studies.ledger import Cause, Ledger, agreement
+from varnotes.apps.studies.result import Findings, Market
 
 HS = {"series": "S&P 500", "sample": "2018-2024", "method": "HS", "level": 0.95, "side": "long"}
 
@@ -126,10 +125,24 @@ def test_an_unknown_study_is_refused_with_the_names():
 @pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])
 def test_slips_against_the_formula(sp500, side, sign):
     options = {"level": [0.95, 0.99], "side": ["long", "short"]}
-    made = forecast_all(sp500[-1020:], {"t": "garch-t"}, **options)["t"]
+    made = vn.forecast(sp500[-1020:], "garch-t", **options)
     right = made.select(0.99, side)
     spread = right.volatility * stats.t.ppf(0.99, right.params["nu"])
     assert np.allclose(unscaled_t(made).select(0.99, side).var, sign * right.mean + spread)
-    assert np.allclose(unscaled_t(without_mean(made)).select(0.99, side).var, spread)
-    assert with_var(made, np.tile([1.0, 2.0], (20, 1))).select(0.99, side).var.eq(2).all()
+    assert np.allclose(unscaled_t(without_mean(made, sp500)).select(0.99, side).var, spread)
+    assert with_var(made, np.tile([0.01, 0.02], (20, 1))).select(0.99, side).var.eq(0.02).all()
     assert made.select(0.99, side).var.equals(right.var)
+
+
+def test_a_slip_keeps_the_labels_and_moves_tomorrow_as_it_moves_any_day(sp500):
+    options = {"level": [0.95, 0.99], "side": ["long", "short"], "window": 500, "start": "2020"}
+    made = vn.forecast(sp500[:"2020-02-20"], "garch-t", **options)
+    slipped = without_mean(made, sp500[:"2020-02-20"])
+    for label in "method", "name", "window", "levels", "sides":
+        assert getattr(slipped, label) == getattr(made, label)
+    pd.testing.assert_frame_equal(slipped.params, made.params)
+    next_day = vn.forecast(sp500[:"2020-02-21"], "garch-t", **options)
+    for one in without_mean(next_day, sp500[:"2020-02-21"]).split():
+        told = slipped.tomorrow.loc[(one.sides[0], one.levels[0]), ["var", "es"]]
+        assert told.tolist() == pytest.approx([one.var.iloc[-1], one.es.iloc[-1]], rel=1e-4)
+    assert unscaled_t(made).tomorrow["var"].isna().all()

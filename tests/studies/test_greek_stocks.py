@@ -7,11 +7,19 @@ import pandas as pd
 import pytest
 
 import varnotes as vn
-from varnotes.apps.studies._greek_stocks import LACKING, STOCKS
-from varnotes.apps.studies._greek_stocks.descriptives import engle_ng
-from varnotes.apps.studies._greek_stocks.protocol import METHODS, as_published, forecasts, select
-from varnotes.apps.studies._greek_stocks.screening import bridge, equal_weights, screen
-from varnotes.apps.studies._ledger import Cause, PercentLedger, published
+from varnotes.apps.studies.greek_stocks import (
+    LACKING,
+    METHODS,
+    STOCKS,
+    as_published,
+    bridge,
+    engle_ng,
+    equal_weights,
+    forecasts,
+    screen,
+    select,
+)
+from varnotes.apps.studies.ledger import Cause, PercentLedger, published
 
 DAYS = 2234
 CASES = [(0.975, "long"), (0.975, "short"), (0.99, "long"), (0.99, "short")]

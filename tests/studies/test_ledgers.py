@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from varnotes.apps.studies import NAMES
-from varnotes.apps.studies._ledger import KEYS, published
+from varnotes.apps.studies.ledger import KEYS, published
 
 BOOK = Path(__file__).parents[2] / "book" / "studies"
 FIGURES = ["published", "reproduced", "corrected"]

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.studies._ledger import KEYS, PUBLISHED
-from varnotes.apps.studies._omx_ftse import _figures, _protocol
+from varnotes.apps.studies import omx_ftse
+from varnotes.apps.studies.ledger import KEYS, PUBLISHED
 
 LEDGER = Path(__file__).parents[2] / "book/studies/omx-ftse-ledger.csv"
 NAMES = {
@@ -78,7 +78,7 @@ def returns(sp500):
 
 @pytest.fixture(scope="module")
 def made(returns):
-    return _protocol.one_day(returns, WINDOW)
+    return omx_ftse.one_day(returns, WINDOW)
 
 
 @pytest.fixture(scope="module")
@@ -93,7 +93,7 @@ def test_the_published_file_is_the_texts_tables_cell_for_cell(shared):
 
 def test_the_three_changed_dates_turn_our_omx_closes_into_the_exchanges(shared):
     export = vn.read_prices(shared / "exports/nasdaq_nordic_omxs30.csv")["2002-04-02":]
-    ours = _protocol.as_exported(vn.fetch("omxs30"))["2002-04-02":"2009"]
+    ours = omx_ftse.as_exported(vn.fetch("omxs30"))["2002-04-02":"2009"]
     assert ours.index.tolist() == export.index.tolist()
     np.testing.assert_allclose(ours, export, atol=0.02)
 
@@ -136,9 +136,9 @@ def test_each_method_follows_the_studys_equation(returns, made, day):
 
 def test_the_spreadsheets_t_drops_the_fraction_in_the_quantile_only():
     nu, table_value = pd.Series([4.0, 4.9]), 3.7469  # the 99% point on 4 degrees of freedom
-    whole = _protocol.t_multiplier(nu, whole=True)
+    whole = omx_ftse.t_multiplier(nu, whole=True)
     np.testing.assert_allclose(whole, table_value * np.sqrt([2 / 4, 2.9 / 4.9]), rtol=1e-4)
-    exact = _protocol.t_multiplier(nu, whole=False)
+    exact = omx_ftse.t_multiplier(nu, whole=False)
     np.testing.assert_allclose(exact, [vn.StudentT(x).var(0.99) for x in nu])
 
 
@@ -147,19 +147,19 @@ def test_the_spreadsheets_t_drops_the_fraction_in_the_quantile_only():
     [([], []), (["whole"], ["t"]), (["kurtosis"], ["t EWMA"]), (["monthly"], ["VWHS"])],
 )
 def test_a_slip_changes_its_own_method_alone(returns, made, slips, changed):
-    slipped = _protocol.with_slips(made, returns, slips, returns.index[WINDOW:])
+    slipped = omx_ftse.with_slips(made, returns, slips, returns.index[WINDOW:])
     assert [name for name in made if not slipped[name].var.equals(made[name].var)] == changed
 
 
 def test_monthly_volatility_is_fresh_on_the_first_days_of_the_calendar_given(returns, made):
     calendar = pd.bdate_range("1999-01-20", periods=200)
-    monthly = _protocol.with_slips(made, returns, ["monthly"], calendar)["VWHS"]
+    monthly = omx_ftse.with_slips(made, returns, ["monthly"], calendar)["VWHS"]
     fresh = np.isclose(monthly.var, made["VWHS"].var, rtol=1e-12)
     assert fresh.tolist() == (~calendar.month.duplicated()).tolist()
 
 
 def test_ten_day_forecasts_face_the_next_ten_losses(returns, made):
-    scaled, z = _protocol.ten_days(made, returns), stats.norm.ppf(0.99)
+    scaled, z = omx_ftse.ten_days(made, returns), stats.norm.ppf(0.99)
     window, normal = -returns.iloc[:WINDOW], scaled["Normal"]
     assert len(normal.var) == 200 - 9
     assert normal.loss.iloc[0] == pytest.approx(-returns.iloc[WINDOW : WINDOW + 10].sum())
@@ -173,12 +173,12 @@ def test_ten_day_forecasts_face_the_next_ten_losses(returns, made):
 )
 def test_equation_27_gives_the_printed_statistics(days, violations, printed):
     hits = pd.Series(np.isin(np.arange(days), violations))
-    assert _protocol.independence_over_all_days(hits) == pytest.approx(printed, abs=0.0051)
+    assert omx_ftse.independence_over_all_days(hits) == pytest.approx(printed, abs=0.0051)
     assert vn.independence(hits).statistic < printed - 0.005
 
 
 def test_the_tail_fits_agree_with_scipy(returns):
-    found, excesses = _figures.tails(returns)["POT"], -returns[returns < -2] - 2
+    found, excesses = omx_ftse.tails(returns)["POT"], -returns[returns < -2] - 2
     shape, _, scale = stats.genpareto.fit(excesses, floc=0)
     assert (found["pareto_shape"], found["pareto_scale"]) == pytest.approx((shape, scale), abs=1e-3)
     pareto = stats.genpareto.logpdf(excesses, shape, scale=scale).sum()

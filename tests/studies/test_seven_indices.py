@@ -9,8 +9,9 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.studies._ledger import PercentLedger, published
-from varnotes.apps.studies._seven_indices import _figures, _protocol
+from varnotes.apps.studies.common import coverage
+from varnotes.apps.studies.ledger import PercentLedger, published
+from varnotes.apps.studies.seven_indices import COVERAGE, recounted, three_runs, unit_root
 
 LEDGER = Path(__file__).parents[2] / "book" / "studies" / "seven-indices-ledger.csv"
 START = pd.Timestamp("2008-09-15")
@@ -23,7 +24,7 @@ def returns():
 
 @pytest.fixture(scope="module")
 def runs(returns):
-    return _protocol.forecasts(returns, START)
+    return three_runs(returns, START)
 
 
 @pytest.fixture(scope="module")
@@ -82,15 +83,15 @@ def test_the_corrected_run_is_the_packages_own_forecast(runs, returns):
 def test_our_tests_give_table_4s_pvalues_on_its_counts(count, pairs, level, printed):
     ours = pd.Series(False, range(2452))
     ours.iloc[100 : 101 + pairs] = True
-    hits = _figures.recounted(ours, count)
+    hits = recounted(ours, count)
     assert (hits.sum(), (hits[1:] & hits[:-1]).sum()) == (count, pairs)
-    pvalues = list(_figures.coverage(hits, level).values())[2:]
+    pvalues = list(coverage(hits, level, COVERAGE).values())[2:]
     assert 100 * np.array(pvalues) == pytest.approx(printed, abs=0.01)
 
 
 def test_the_unit_root_statistic_is_df_gls_with_the_published_lags():
     changes = vn.example("sp500").loc["2001-09-26":"2016-09-27"].diff().dropna()
-    figures = _figures.unit_root(changes)
+    figures = unit_root(changes)
     assert figures["df_gls_lags"] == 23
     assert figures["df_gls"] == pytest.approx(vn.df_gls(changes, lags=23).statistic)
     assert figures["df_gls"] == pytest.approx(-2.678501, abs=1e-3)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.studies._sp500._methods import as_published, corrected, volatilities
+from varnotes.apps.studies.sp500 import as_published, corrected, volatilities
 
 
 @pytest.fixture(scope="module")

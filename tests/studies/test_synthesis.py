@@ -6,15 +6,17 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.studies._synthesis import daily_returns
-from varnotes.apps.studies._synthesis._judging import (
+from varnotes.apps.studies.synthesis import (
     BENCHMARK,
+    FEWEST_PASSES,
     LEVELS,
     backtests,
+    choose,
+    confirm,
+    daily_returns,
     league,
     pooled_scores,
 )
-from varnotes.apps.studies._synthesis._rule import FEWEST_PASSES, choose, confirm
 
 HS, DAYS = "constant-empirical", slice("2007", "2010")
 

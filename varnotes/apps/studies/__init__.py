@@ -4,10 +4,9 @@ from importlib import import_module
 
 from varnotes._base.checks import as_choice
 from varnotes._base.errors import DownloadError
-from varnotes.apps.studies._market import Market
-from varnotes.apps.studies.result import Study
+from varnotes.apps.studies.result import Market, Study
 
-#: The studies that have a ledger. Each is the private module of its name, with a ``run(market)``.
+#: The studies that have a ledger. Each is the module of its name, with a ``run(market)``.
 NAMES = ("seven-indices", "greek-stocks", "omx-ftse", "cdax", "sp500")
 
 
@@ -30,7 +29,7 @@ def study(name: str, *, stand_ins: bool = True) -> Study:
     ['published', 'reproduced', 'corrected', 'verdict']
     """
     name = as_choice(name, [*NAMES, "synthesis"], "study")
-    run = import_module(f"{__name__}._{name.replace('-', '_')}").run
+    run = import_module(f"{__name__}.{name.replace('-', '_')}").run
     try:
         market = Market()
         return Study(name, market, run(market))

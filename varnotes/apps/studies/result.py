@@ -1,4 +1,4 @@
-"""A study that has been run."""
+"""The prices that a study runs on, and what it gives back."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,9 +10,42 @@ from varnotes._base.checks import as_choice
 from varnotes._base.display import Printed, Summary, Table, decimals, show_number
 from varnotes._base.errors import InputError
 from varnotes._base.time import day
-from varnotes.apps.studies._ledger import COLUMNS, KEYS, VERDICTS, Ledger
-from varnotes.apps.studies._market import Market
+from varnotes.apps.studies.ledger import COLUMNS, KEYS, VERDICTS, Ledger
 from varnotes.core.forecast import Forecast
+from varnotes.data.datasets import example, fetch, sources
+
+
+@dataclass
+class Market:
+    """Hands out a study's series, and remembers what it handed out."""
+
+    stand_in: bool = False
+    used: dict[str, pd.Series] = field(default_factory=dict)
+    _shifts: dict[str, pd.Timedelta] = field(default_factory=dict)
+
+    def prices(self, name: str, first: str, last: str, *, spare: str = "sp500") -> pd.Series:
+        """The closes of a series of `fetch` from one date to another, named for what they are.
+
+        Its stand-in is ``spare`` (``"sp500"``, ``"nasdaq"`` or the ticker of a bundled stock) over
+        the nearest span of equal length.
+        """
+        start, end, shift = pd.Timestamp(first), pd.Timestamp(last), pd.Timedelta(0)
+        if self.stand_in:
+            index = spare in ("sp500", "nasdaq")
+            prices = example(spare) if index else example("us_stocks")[spare]
+            assert isinstance(prices, pd.Series)
+            shift = min(prices.index[-1] - end, max(prices.index[0] - start, shift))
+            role = "stand-in" if spare == name else f"for {sources()['title'][name]}"
+            prices = prices.rename(f"{prices.name} ({role})")
+        else:
+            prices = fetch(name)
+        self._shifts[name], self.used[name] = shift, prices.loc[start + shift : end + shift]
+        return self.used[name]
+
+    def date(self, name: str, date: str) -> pd.Timestamp:
+        """A date of the protocol, moved as far as the span of that series was."""
+        return pd.Timestamp(date) + self._shifts[name]
+
 
 _LEFT_OUT = "Left out: stand-in series cannot be compared with the published figures."
 
@@ -126,7 +159,8 @@ class Study(Printed):
         marks = {note: f" [{number}]" for number, note in enumerate(causes, 1)}
         rows["verdict"] += rows["note"].map(lambda note: marks.get(note, ""))
         table = Table(rows.set_index(keys)[COLUMNS[-4:]].rename_axis([None] * len(keys)))
-        return self.show(table._noting(f"{marks[c][1:]} {c}" for c in causes), title, fold=fold)
+        table.notes = tuple(f"{marks[cause][1:]} {cause}" for cause in causes)
+        return self.show(table, title, fold=fold)
 
     def _lines(self) -> list[str]:
         spans: dict[str, list[str]] = {}

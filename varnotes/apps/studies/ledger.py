@@ -1,6 +1,7 @@
 """Published figures beside ours, and the one rule that judges them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -135,6 +136,13 @@ class Ledger:
                 verdict=verdict,
                 note=f"{why} {note}".strip(),
             )
+
+    def add_all(
+        self, reproduced: Mapping[str, float], corrected: Mapping[str, float], **where: Any
+    ) -> None:
+        """`add` each quantity of one place."""
+        for quantity, figure in reproduced.items():
+            self.add(quantity, figure, corrected.get(quantity), **where)
 
     def no_data(self, why: str, **where: Any) -> None:
         """Mark every figure that matches as one whose series is not to be had."""
