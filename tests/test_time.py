@@ -230,6 +230,7 @@ def test_the_return_across_a_hole_is_left_out_and_the_days_are_counted(pair):
     whole = vn.log_returns(pair)
     assert returns.equals(whole.drop(whole["2020-02-20":"2020-03-23"].index))
     assert book.returns.index.equals(returns.index) and book.losses().index.equals(returns.index)
+    assert vn.log_returns(dict(pair.items())).equals(whole)
     assert returns.attrs["dropped"] == 22 and "22 dropped" in repr(book)
 
 
@@ -267,4 +268,9 @@ def test_currencies_are_not_added_up(pair):
         vn.Portfolio(prices, holdings=[1, 1])
     with pytest.warns(vn.VarnotesWarning, match="several currencies"):
         vn.Portfolio(prices)
+    table = pair.copy()
+    table.attrs["currency"] = {"AAPL": "USD", "KO": "EUR"}  # as from a list of tickers
+    for given in (table, dict(table.items())):
+        with pytest.raises(vn.InputError, match="AAPL in USD, KO in EUR"):
+            vn.Portfolio(given, holdings=[1, 1])
     assert vn.Portfolio(prices, {"KO": 1}).value == 1

@@ -28,7 +28,7 @@ def pair(window, confidence):
     return number(window, confidence), my_hs(window, confidence).es(confidence)
 
 
-@pytest.mark.parametrize("model", [my_hs, number, pair])
+@pytest.mark.parametrize("model", [my_hs, number, pair, lambda *arguments: pair(*arguments)])
 def test_each_kind_of_answer_at_every_level_and_side(y, model):
     options = {"level": [0.95, 0.99], "side": ["long", "short"], "window": 400}
     own, theirs = vn.forecast(y, model, **options), vn.forecast(y, "hs", **options).to_frame()
@@ -113,7 +113,7 @@ def test_a_horizon_is_passed_or_scaled_or_refused(y):
 
 
 def test_the_seed_differs_by_day_and_repeats(y):
-    def noisy(window, seed):
+    def noisy(window, level, seed):
         return 3 + np.random.default_rng(seed).random()
 
     first, again, other = (vn.forecast(y, noisy, window=450, seed=s).var for s in (0, 0, 1))
@@ -130,6 +130,7 @@ def test_the_seed_differs_by_day_and_repeats(y):
         (lambda window, level: (3.0, 2.0), "is below its VaR"),
         (lambda window, level, decay: 1.0, "needs an argument 'decay'"),
         (lambda window, level, exog: 1.0, "declares exog"),
+        (lambda window, alpha=0.01: 2.0, "needs an argument called level"),
         (Spread, r"pass an object of it, Spread\(\)"),
         (vn.GARCH(), "half of a method"),
         (0.99, "a method is a name"),

@@ -131,7 +131,7 @@ def in_order(data: _Data, what: str, *, prices: bool = False) -> _Data:
     if index.is_monotonic_increasing:
         return data
     if as_dates(index) is not None or index.dtype.kind == "m":
-        if not prices:
+        if what != "prices":
             warn(
                 f"the {what} were not in order of date, and have been sorted. If you computed "
                 "them with diff() or shift() in that order, their signs and dates are wrong; "

@@ -79,6 +79,8 @@ class Forecast(Printed, Saved):
         last: dict[str, Any] = {"status": _UNKNOWN}
         if tomorrow is not None:
             last = read_answer(tomorrow, self.levels[0])._asdict()
+            if last["var"] < 0 < table["var"].min():
+                raise InputError("tomorrow's VaR is negative, but VaR is a positive loss here")
         self._figures = {}
         for key, column in table.reindex(columns=list(_KEYS)).items():
             values = np.append(column.to_numpy(), last.get(str(key), np.nan))

@@ -14,6 +14,8 @@ from varnotes._base.errors import InputError
 from varnotes._base.time import day
 from varnotes.core.distribution import Distribution, mean_beyond
 
+_NUMBERS = (Real, tuple, list, np.ndarray, pd.Series)
+
 
 class Model(Protocol):
     """Any function ``model(window, level)`` is a model, and goes wherever a method's name does.
@@ -26,9 +28,9 @@ class Model(Protocol):
     ``refit_every`` days, and ``predict`` every day. Each level and side gets its own copy of the
     object. If it has ``params``, a dict or a Series, the forecast keeps them by date.
 
-    A function or method may leave out ``level``, and is given each of these that it declares:
-    ``exog``, the rows of the extra data for the window's dates; ``horizon``, the number of periods
-    that the loss spans; and ``seed``, a whole number that differs from day to day.
+    A model that returns a distribution may leave out ``level``. A model is also given each of these
+    that it declares: ``exog``, the rows of the extra data for the window's dates; ``horizon``, the
+    number of periods that the loss spans; and ``seed``, a whole number that differs by day.
 
     >>> import varnotes as vn
     >>> def my_hs(window, level):
@@ -67,6 +69,7 @@ def daily_loop(
     if hasattr(model, "fit"):
         model = copy.deepcopy(model)  # so that no run starts from what another has learned
     fit, predict = steps_of(model)
+    knows_level = declares(model, "level")
 
     def known_before(today: int) -> dict[str, Any]:
         # Copies of the past: the model can neither reach later days nor change the data.
@@ -85,7 +88,10 @@ def daily_loop(
             if fit and refit_day != fitted_on:
                 fit(known_before(refit_day))
                 fitted_on = refit_day
-            yield read_answer(predict(known_before(today)), level, getattr(model, "params", {}))
+            answer = predict(known_before(today))
+            if isinstance(answer, _NUMBERS) and np.size(answer) <= 2 and not knows_level:
+                raise InputError("it returns a VaR, so it needs an argument called level")
+            yield read_answer(answer, level, getattr(model, "params", {}))
         except Exception as error:
             last = day(returns.index[today - 1])
             where = f"{name_of(model)} failed on the window that ends on {last}"
@@ -97,7 +103,7 @@ def daily_loop(
 
 def read_answer(answer: Any, level: float, params: Any = None) -> Answer:
     """Take the VaR and the ES from a distribution, a pair or a number."""
-    if isinstance(answer, Real | tuple | list | np.ndarray | pd.Series):
+    if isinstance(answer, _NUMBERS):
         numbers = np.ravel(np.asarray(answer, dtype=float))
         if len(numbers) not in (1, 2):
             raise InputError(
@@ -128,13 +134,14 @@ class Step:
     """A model's function, which is called with only the arguments that it declares."""
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
+        parameters = list(inspect.signature(function).parameters.values())
         self.function, self.placed = function, ["window"]
         self.named: dict[str, bool] = {}  # and whether it is required
-        for p in list(inspect.signature(function).parameters.values())[1:]:
+        for p in parameters[1:]:
             required = p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
             if p.name in ("level", "exog", "horizon", "seed") and p.kind is not p.POSITIONAL_ONLY:
                 self.named[p.name] = required
-            elif required and not self.named and len(self.placed) == 1 and p.name != "y":
+            elif required and p is parameters[1] and p.name != "y":
                 self.placed.append("level")  # the second argument, whatever it is called
             elif required:
                 raise InputError(
@@ -142,6 +149,8 @@ class Step:
                     "level, and with exog, horizon and seed if it declares them; give it a "
                     "default, or wrap it in a function or a class of your own"
                 )
+        if any(p.kind is p.VAR_POSITIONAL for p in parameters[:2]) and "level" not in self.named:
+            self.placed.append("level")
 
     def __call__(self, known: dict[str, Any]) -> Any:
         named = {name: known[name] for name in self.named if known[name] is not None}
@@ -164,7 +173,10 @@ def steps_of(model: Any) -> tuple[Step | None, Step]:
 
 def declares(model: Any, argument: str, required: bool = False) -> bool:
     """Whether a model takes ``exog``, say, or cannot do without it."""
-    return any(step.named.get(argument, -1) >= required for step in steps_of(model) if step)
+    steps = [step for step in steps_of(model) if step]
+    return any(
+        argument in step.placed or step.named.get(argument, -1) >= required for step in steps
+    )
 
 
 def name_of(model: Any) -> str:

@@ -33,10 +33,10 @@ _STALE_NOW, _STALE = 5, 20
 @overload
 def log_returns(prices: pd.Series) -> pd.Series: ...
 @overload
-def log_returns(prices: pd.DataFrame) -> pd.DataFrame: ...
+def log_returns(prices: pd.DataFrame | Mapping[Any, pd.Series]) -> pd.DataFrame: ...
 @overload
 def log_returns(prices: ArrayLike) -> Array: ...
-def log_returns(prices: Data) -> Any:
+def log_returns(prices: Data | Mapping[Any, pd.Series]) -> Any:
     """Log returns, ln(P[t] / P[t-1]), as decimals: 0.01 is about 1%.
 
     A missing price is a day on which the market was closed, and the next return spans it. A gap
@@ -48,7 +48,8 @@ def log_returns(prices: Data) -> Any:
     Parameters
     ----------
     prices
-        A Series or DataFrame, with dates in any order, or an array with the oldest price first.
+        A Series, a DataFrame or a dict of Series, with dates in any order, or an array with the
+        oldest price first.
 
     Returns
     -------
@@ -60,6 +61,8 @@ def log_returns(prices: Data) -> Any:
     >>> log_returns([100, 110, 99]).round(4)
     array([ 0.0953, -0.1054])
     """
+    if isinstance(prices, Mapping):
+        prices = side_by_side(prices)
     shared = align(as_table(prices))
     returns = shared.returns()
     if isinstance(prices, pd.DataFrame):

@@ -68,7 +68,8 @@ def yahoo(
     Returns
     -------
     Series or DataFrame
-        A Series, or for a list a DataFrame with NaN where a market was closed.
+        A Series, or for a list a DataFrame with NaN where a market was closed. If its currencies
+        differ, ``attrs["currency"]`` gives each symbol's.
 
     Raises
     ------
@@ -89,7 +90,13 @@ def yahoo(
     if first is not None and last is not None and first > last:
         raise InputError(f"start, {day(first)}, is after end, {day(last)}")
     series = {one: _prices(one, first, last, adjusted, refresh) for one in dict.fromkeys(symbols)}
-    return pd.concat(series, axis=1, sort=True) if several else series[symbols[0]]
+    if not several:
+        return series[symbols[0]]
+    table = pd.concat(series, axis=1, sort=True)
+    currencies = {one: prices.attrs["currency"] for one, prices in series.items()}
+    if len(set(currencies.values())) > 1:
+        table.attrs["currency"] = currencies
+    return table
 
 
 def _as_symbol(symbol: object) -> str:

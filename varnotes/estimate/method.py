@@ -144,6 +144,11 @@ def as_method(spec: Method | str) -> Method:
     """Read ``"gjr-t"``, an alias, or anything else that a method prints."""
     if isinstance(spec, Method):
         return spec
+    if callable(spec) and not isinstance(spec, type):
+        raise InputError(
+            f"this takes a volatility and a tail, and {name_of(spec)} is another kind of model; "
+            "it can go to forecast, compare and report"
+        )
     text = spec.strip().lower() if isinstance(spec, str) else ""
     if text in ALIASES:
         return ALIASES[text]

@@ -238,14 +238,13 @@ def _as_columns(prices: Any) -> Any:
 
 def _check_currencies(prices: Any, held: list[Any], refuse: bool) -> None:
     """Sums in two currencies cannot be added. Weights can, but leave out the exchange rate."""
-    named = getattr(prices, "attrs", {}).get("currency")
-    if isinstance(prices, Mapping):
-        named = {name: getattr(prices[name], "attrs", {}).get("currency") for name in held}
-    elif isinstance(named, list) and len(named) == prices.shape[1]:
-        named = dict(zip(prices.columns, named, strict=True))
-    first = (
-        {named[name]: name for name in held if named.get(name)} if isinstance(named, dict) else {}
-    )
+    first: dict[str, Any] = {}
+    for name in held if isinstance(prices, Mapping | pd.DataFrame) else []:
+        column = prices[name] if isinstance(prices, Mapping) else prices
+        currency = getattr(column, "attrs", {}).get("currency")
+        if isinstance(currency, dict):  # of a table by its columns, each of which inherits it
+            currency = currency.get(column.name if isinstance(column, pd.Series) else name)
+        first |= {currency: name} if currency else {}
     if len(first) > 1:
         kinds = ", ".join(f"{name} in {currency}" for currency, name in first.items())
         remedy = "convert them to one with each day's exchange rate, and drop attrs['currency']"
