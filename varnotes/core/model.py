@@ -89,7 +89,7 @@ def daily_loop(
                 fit(known_before(refit_day))
                 fitted_on = refit_day
             answer = predict(known_before(today))
-            if isinstance(answer, _NUMBERS) and np.size(answer) <= 2 and not knows_level:
+            if not knows_level and np.size(answer) <= 2 and isinstance(answer, _NUMBERS):
                 raise InputError("it returns a VaR, so it needs an argument called level")
             yield read_answer(answer, level, getattr(model, "params", {}))
         except Exception as error:
