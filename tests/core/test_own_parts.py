@@ -200,9 +200,14 @@ def test_the_examples_in_the_contributors_guide(y):
         return total
 
     bounds = [(-1, 1), (1e-6, 1), (0, 1), (-5, 5), (0, 1)]
-    found = optimize.minimize(lambda x: -loglik(x), [0, 0.05, 0.1, 1, 0.7], bounds=bounds)
+    stationary = {"type": "ineq", "fun": lambda x: 1 - x[2] * (1 + x[3] ** 2) - x[4]}
+    start = [0, 0.05, 0.1, 1, 0.7]
+    with np.errstate(all="ignore"):
+        found = optimize.minimize(
+            lambda x: -loglik(x) / 100, start, bounds=bounds, constraints=stationary, tol=1e-9
+        )
     assert fit.loglik == pytest.approx(loglik(fit.params))
-    assert fit.loglik == pytest.approx(-found.fun, abs=0.01)
+    assert fit.loglik == pytest.approx(-100 * found.fun, abs=0.01)
     p = fit.params
     assert fit.persistence == pytest.approx(p["alpha"] * (1 + p["gamma"] ** 2) + p["beta"], 0.02)
     assert fit.tail().var(0.99) == pytest.approx(stats.logistic.ppf(0.99) * 3**0.5 / np.pi)

@@ -251,7 +251,7 @@ def test_a_numerical_division_is_the_formulas():
         book.risk(method, linear=True).to_frame()
         for method in ("vc", lambda window: vn.fit(window, "vc"))
     )
-    pd.testing.assert_frame_equal(numerical, exact, rtol=2e-3)
+    pd.testing.assert_frame_equal(numerical, exact, rtol=5e-3)  # the step is 5% of the gross
 
 
 def test_monte_carlo_in_blocks_is_monte_carlo_at_once(monkeypatch):

@@ -25,8 +25,9 @@ class Model(Protocol):
     :class:`Scenarios` or one of SciPy's; or a number, the VaR; or the pair ``(var, es)``.
 
     A model with parameters is an object with two methods of that form. ``fit`` is called every
-    ``refit_every`` days, and ``predict`` every day. Each level and side gets its own copy of the
-    object. If it has ``params``, a dict or a Series, the forecast keeps them by date.
+    ``refit_every`` days. ``predict`` is called every day, and so is a plain function. Each level
+    and side gets its own copy of the object. If it has ``params``, a dict or a Series, the forecast
+    keeps them by date.
 
     A model that returns a distribution may leave out ``level``. A model is also given each of these
     that it declares: ``exog``, the rows of the extra data for the window's dates; ``horizon``, the
@@ -146,8 +147,8 @@ class Step:
             elif required:
                 raise InputError(
                     f"{name} needs an argument {p.name!r}, but a model is called with window and "
-                    "level, and with exog, horizon and seed if it declares them; give it a "
-                    "default, or wrap it in a function or a class of your own"
+                    "level, and with exog, horizon and seed if it declares them; wrap it in a "
+                    "function or a class of your own, as in the chapter 'Your own method'"
                 )
         if any(p.kind is p.VAR_POSITIONAL for p in parameters[:2]) and "level" not in self.named:
             self.placed.append("level")

@@ -135,12 +135,12 @@ class Volatility(Component):
 
     >>> import varnotes as vn
     >>> class NAGARCH(vn.Volatility):
-    ...     parameters = [
+    ...     parameters = (
     ...         vn.Parameter("omega", 1e-8, 10, start=0.04),
     ...         vn.Parameter("alpha", 0, 1, start=0.08),
     ...         vn.Parameter("gamma", -5, 5, start=0),
     ...         vn.Parameter("beta", 0, 1, start=0.88),
-    ...     ]
+    ...     )
     ...
     ...     def next_variance(self, shock, variance, omega, alpha, gamma, beta):
     ...         return omega + alpha * (shock - gamma * variance**0.5) ** 2 + beta * variance
