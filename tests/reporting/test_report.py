@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import varnotes as vn
-from varnotes.apps.reporting import analysis
 
 
 @pytest.mark.parametrize(("side", "sign"), [("long", -1), ("short", 1)])
@@ -118,47 +117,138 @@ def test_a_short_history_gets_a_shorter_window(quick, words, prices, returns, wi
     assert not re.search(r"\b(nan|None|inf)\b", words(report, "tomorrow") + report.verdict)
 
 
-def test_a_start_sets_the_window_that_fits_before_it(quick, words, prices):
-    assert "500 days, rolling" in words(quick(prices, start="2016"), "settings")
+@pytest.mark.parametrize("window", ["auto", None])
+@pytest.mark.parametrize("start", ["1990", "2013-01-08", "2013-10"])
+def test_an_early_start_changes_neither_the_window_nor_the_figures(quick, prices, start, window):
+    prices, options = prices[:"2015"], {"window": window, "methods": ["vc"]}
+    with pytest.warns(vn.VarnotesWarning, match="begin on 2013-12-31, which is later than asked"):
+        report = quick(prices, start=start, **options)
+    assert str(report) == str(quick(prices, **options))
 
 
-def test_a_method_that_fails_does_not_lose_the_rest(quick, words, prices, monkeypatch):
-    def forecast(returns, method, *args, **options):
-        return 1 / 0 if str(method) == "hs" else vn.forecast(returns, method, *args, **options)
+def test_a_late_start_is_blamed_and_not_the_history(quick, words, prices):
+    report = quick(prices, start="2022-12")
+    assert "start is too late" in report.verdict and "history" not in report.verdict
+    assert "1,000 days, rolling" in words(report, "settings")
 
-    monkeypatch.setattr(analysis, "forecast", forecast)
-    methods = {"hs": "hs", "thin": vn.Method("constant", vn.GPD(share=0.002)), "vwhs": "vwhs"}
+
+def test_a_method_that_fails_does_not_lose_the_rest(quick, words, prices):
+    def hs(window):
+        return 1 / 0
+
+    methods = {"hs": hs, "thin": vn.Method("constant", vn.GPD(share=0.002)), "vwhs": "vwhs"}
     with pytest.warns(vn.VarnotesWarning, match="(hs|thin) is left out") as caught:
         report = quick(prices, methods=methods)
     assert (len(caught), list(report.tomorrow.index)) == (2, ["vwhs"])
     assert "2 methods could not be run" in words(report, "tomorrow")
     assert "thin could not be run: gpd" in words(report, "methods")
     with pytest.raises(vn.InputError, match="no method could be run: ZeroDivisionError"):
-        quick(prices, methods=["hs"])
+        quick(prices, methods=[hs])
 
 
-@pytest.mark.parametrize("from_file", [False, True])
-def test_suspect_prices_are_named_once_under_data_checks(quick, words, prices, tmp_path, from_file):
-    split = prices.where(prices.index < "2020-06-01", prices / 2)
-    split.to_csv(tmp_path / "split.csv")
-    with pytest.warns(vn.VarnotesWarning, match="2020-06-01") as caught:
-        report = quick(tmp_path / "split.csv" if from_file else split)
-    assert len(caught) == words(report, "data").count("2020-06-01") == 1
-    assert "data checks raise doubts" in report.verdict
-    assert tmp_path.name not in report.html
-    assert "Nothing suspect" in words(quick(prices), "data")
+def test_the_first_screen_gives_the_colour_and_its_reasons(quick, words, prices):
+    calm = quick(prices)
+    assert calm.colour == "green" and "No warning signs" in words(calm, "tomorrow")
+    # Fifteen violations in 1,500 days is just right, but six of them are in the last 250.
+    losses = pd.Series(np.random.default_rng(0).uniform(-2, 2, 1500), prices.index[-1500:])
+    losses.iloc[[*range(50, 1250, 140), *range(1260, 1500, 40)]] = 3.0
+    report = quick(vn.Forecast(losses, 2.5, tomorrow=2.5), methods=None)
+    assert report.colour == "yellow" and 'class="cards yellow"' in report.html
+    assert "own passes. own is in the yellow zone" in words(report, "tomorrow")
+    assert "6 violations in the last 250 days" in words(report, "tomorrow")
 
 
-def test_the_checks_name_the_asset_and_notice_odd_series(quick, words, prices, stocks):
-    stale = stocks.assign(KO=stocks["KO"].mask(stocks.index.month == 7).ffill())
-    padded = prices.asfreq("D").ffill()
-    for data, weights, doubt in [
-        (stale, [0.4, 0.3, 0.3], "KO: check a price that does not move from 2020-06-30"),
-        (prices.resample("W").last(), None, "data are not daily"),
-        (padded, None, "31% of the returns are zero"),
-    ]:
-        with pytest.warns(vn.VarnotesWarning, match=doubt):
-            assert doubt in words(quick(data, weights=weights), "data")
+@pytest.mark.slow
+def test_the_nasdaq_is_not_green(quick, words, shared):
+    report = quick(shared / "exports/fred_NASDAQCOM.csv", methods=["gjr-gpd"])
+    text = words(report, "tomorrow")
+    assert report.colour == "yellow" and "yellow zone" in text and "probably too low" in text
+
+
+def test_the_ranking_says_in_words_which_gaps_could_be_luck(quick, words, prices):
+    report = quick(prices, methods={"vc": "vc", "vwhs": "vwhs", "high": lambda window: 12.0})
+    text, pvalues = words(report, "ranking"), report.comparison["mcs"]
+    assert "*" not in text and text.count("Lowest") == 1 and "small, steady gap" in text
+    assert text.count("Clear (") == (pvalues <= 0.1).sum() > 0
+    assert text.count("Could be luck (") == pvalues.between(0.1, 1, "neither").sum()
+
+
+@pytest.mark.parametrize(
+    ("weights", "side", "heading", "row"),
+    [
+        ([0.6, 0.4], "short", "A short position of 1,000,000, v", "KO \u221260.0% \u2212600,000"),
+        ([-0.6, -0.4], "long", "A short position of 1,000,000, v", "KO \u221260.0% \u2212600,000"),
+        ([-0.6, -0.4], "short", "A long position of 1,000,000, v", "KO 60.0% 600,000"),
+        ([0.5, -1.5], "long", "500,000 and a short position of 1,500,000", "KO 50.0% 500,000"),
+    ],
+)
+def test_the_heading_and_the_amounts_have_the_sign_held(
+    quick, words, stocks, weights, side, heading, row
+):
+    report = quick(stocks[["KO", "XOM"]], weights=weights, side=side, methods=["vc"])
+    assert heading in report.html and row in words(report, "portfolio")
+
+
+def test_two_spellings_of_one_column_are_refused(quick, stocks, tmp_path):
+    stocks.to_csv(tmp_path / "stocks.csv")
+    with pytest.raises(vn.InputError, match="'KO' and 'ko' in weights name one asset twice"):
+        quick(tmp_path / "stocks.csv", weights={"KO": 0.5, "ko": 0.5})
+
+
+def test_a_yfinance_file_is_headed_by_its_ticker(quick, prices, tmp_path):
+    rows = prices[-200:].to_csv(header=False)
+    (file := tmp_path / "a.csv").write_text(f"Price,Close\nTicker,^GSPC\nDate,\n{rows}")
+    assert "<h1>^GSPC</h1>" in quick(file).html
+
+
+@pytest.mark.parametrize(
+    ("rule", "unit", "per_year", "window"),
+    [("W", "week", 52, 520), ("ME", "month", 12, 120), ("D", "day", 365, 1460)],
+)
+def test_the_words_and_the_year_follow_the_frequency(quick, words, rule, unit, per_year, window):
+    dates = pd.date_range("1990", periods={"W": 1200, "ME": 400, "D": 2400}[rule], freq=rule)
+    returns = pd.Series(np.random.default_rng(1).normal(size=len(dates)), dates)
+    report = quick(returns, returns="percent")
+    assert f"1-{unit} 99% Value-at-Risk" in words(report, "tomorrow")
+    assert f"For the {unit} after" in str(report)
+    assert f"a year {returns.std() * per_year**0.5:.2f}%" in words(report, "facts")
+    assert f"{window:,} {unit}s, rolling" in words(report, "settings")
+    assert "Plus factor" not in report.html
+    assert ("The last 365 days" if unit == "day" else "there is no zone") in words(
+        report, "backtests"
+    )
+    if unit != "day":
+        text = " ".join(
+            words(report, s) for s in ["tomorrow", "facts", "methods", "verdict", "settings"]
+        )
+        assert not re.search(r"\b(days?|daily|zone)\b", text)
+
+
+def test_a_horizon_gets_simulated_figures_and_the_tests_for_overlap(quick, words, prices):
+    prices = prices["2020":]
+    report, returns = quick(prices, horizon=10, methods=["vc"]), 100 * vn.log_returns(prices)
+    window, row = returns[-250:], report.tomorrow.loc["vc"]
+    exact = stats.norm(-10 * window.mean(), 10**0.5 * window.std()).ppf(0.99)
+    assert abs(row["var"] - exact) < 4 * row["var_error"] < 0.03 * exact
+    assert f"simulation error is \u00b1{row['var_error']:.2g}" in words(report, "tomorrow")
+    assert "10-day 99% Value-at-Risk" in words(report, "tomorrow") and "10-day 99% VaR" in str(
+        report
+    )
+    forecast = report.comparison.forecasts["vc"]
+    np.testing.assert_allclose(forecast.loss, -returns.rolling(10).sum()[259:])
+    valid = vn.backtest(forecast, tests=["overlap_coverage", "independence"])["finite_pvalue"]
+    assert report.comparison.loc["vc", list(valid.index)].tolist() == pytest.approx(list(valid))
+    assert "there is no zone" in words(report, "backtests") and 'class="zone' not in report.html
+
+
+def test_simulation_is_tested_on_a_limited_span_and_says_so(quick, words, prices, monkeypatch):
+    assert "horizon is too long to test" in quick(prices, horizon=100, methods=["vc"]).verdict
+    monkeypatch.setattr("varnotes.apps.reporting.analysis._SIMULATED", 120)
+    report = quick(prices, horizon=2, methods=["vc"])
+    assert report.comparison.days == 120 and "only if a start is given" in words(
+        report, "backtests"
+    )
+    assert quick(prices, horizon=2, methods=["vc"], start="2022").comparison.days == 248
 
 
 @pytest.mark.parametrize(
@@ -178,6 +268,10 @@ def test_the_checks_name_the_asset_and_notice_odd_series(quick, words, prices, s
         (None, {"side": "both"}, "unknown side"),
         (None, {"window": 5000}, "longer than the 2,515 returns"),
         (None, {"methods": ["hs", "garhc-t"]}, "did you mean 'garch'"),
+        (None, {"horizon": 0}, "horizon must be a whole number"),
+        (None, {"start": "soon"}, "start must be like 2022-12-28"),
+        (None, {"start": "2030"}, "after the last return"),
+        (None, {"start": "2014", "window": 1000}, "the window needs 1,000"),
         (None, {"value": -1}, "positive sum"),
     ],
 )

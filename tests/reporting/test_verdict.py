@@ -4,20 +4,22 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from varnotes.apps.reporting.analysis import Terms
 from varnotes.apps.reporting.verdict import judge
 
 GOOD = {
-    "var": 2.0, "es": 2.6, "status": "ok", "violations": 20, "repeats": 0, "kupiec": 0.9,
+    "var": 2.0, "es": 2.6, "status": "ok", "violations": 20, "repeats": 0, "count": 0.9,
     "independence": 0.5, "conditional_coverage": 0.7, "mcneil_frey": 0.5, "pinball": 0.04,
     "mcs": 1.0, "recent": 2, "zone": "green",
 }  # fmt: skip
-MANY = {"violations": 45, "kupiec": 0.001}
-FEW = {"violations": 5, "kupiec": 0.001}
+MANY = {"violations": 45, "count": 0.001}
+DAILY = Terms()
+FEW = {"violations": 5, "count": 0.001}
 
 
-def verdict(days=2000, doubts=False, **methods):
+def verdict(days=2000, doubts=(), terms=DAILY, **methods):
     table = pd.DataFrame.from_dict({name: GOOD | row for name, row in methods.items()}, "index")
-    return judge(table, 0.99, days, doubts=doubts)
+    return judge(table, terms, days, doubts)
 
 
 def test_the_lowest_score_wins_among_those_that_pass():
@@ -43,7 +45,7 @@ def test_the_confidence_set_decides_what_is_luck():
     worse = {"pinball": 0.06, "mcs": 0.01}
     assert "B passes too, but scores clearly worse" in str(verdict(A={}, B=worse))
     assert "luck" not in str(verdict(A={}, B=worse))
-    assert "fails the tests has a clearly better score" in str(verdict(A=MANY, B=worse))
+    assert "or cannot lead scores clearly better" in str(verdict(A=MANY, B=worse))
     assert "luck" in str(verdict(A={"mcs": np.nan}, B=worse | {"mcs": np.nan}))
 
 
@@ -72,32 +74,56 @@ def test_a_test_with_nothing_to_go_on_rejects_nothing():
 @pytest.mark.parametrize(
     ("options", "caution"),
     [
-        ({"A": {"zone": "red", "recent": 11}}, "red zone of the traffic light, with 11 violations"),
+        ({"A": {"zone": "yellow", "recent": 6}}, "yellow zone of the traffic light, with 6 viol"),
+        ({"A": {"var": -0.1}}, "VaR is not a loss"),
+        ({"A": {}, "terms": Terms(horizon=10, overlap=True)}, "only 200 separate periods of 10"),
         ({"A": {"mcneil_frey": 0.01}}, "ES of A is probably too low"),
         ({"A": {"status": "fell back"}}, 'flagged: "fell back"'),
         ({"A": {"es": 2.0}}, "no loss beyond the VaR"),
         ({"A": {}, "B": {"var": 3.0}, "C": MANY | {"var": 9.0}}, "from 2.00% to 3.00%"),
-        ({"A": {}, "doubts": True}, "data checks raise doubts"),
+        ({"A": {}, "doubts": ["A bad price."]}, "A bad price."),
         ({"A": {}, "days": 999}, "the tests often miss"),
     ],
 )
-def test_each_caution_comes_alone_when_it_is_due(options, caution):
-    (found,) = verdict(**options).cautions
+def test_each_caution_comes_alone_and_makes_a_pass_yellow(options, caution):
+    result = verdict(**options)
+    (found,) = result.cautions
     assert caution in found
+    assert (result.outcome, result.colour) == ("passed", "yellow")
+
+
+def test_the_red_zone_makes_a_pass_red():
+    result = verdict(A={"zone": "red", "recent": 11})
+    assert (result.outcome, result.colour) == ("passed", "red")
+    assert "red zone of the traffic light, with 11 violations" in result.cautions[0]
+
+
+def test_a_small_disagreement_is_mentioned_and_stays_green():
+    result = verdict(A={}, B={"var": 2.55})
+    assert result.colour == "green" and "from 2.00% to 2.55%" in result.notes[0]
+
+
+def test_a_method_with_no_next_forecast_cannot_lead_even_if_it_alone_passes():
+    idle = {"var": np.nan, "es": np.nan, "status": "none", "pinball": 0.01}
+    assert verdict(A=idle, B={}).method == "B"
+    result = verdict(A=idle, B=MANY, C=MANY)
+    assert (result.method, result.colour) == ("B", "red")
+    assert "with a forecast for the next day, none passes" in result.headline
+    assert "The backtests do not reject A." in str(result)
 
 
 def test_few_days_or_doubtful_data_keep_a_pass_from_green():
     assert verdict(days=999, A={}).headline == "A passes, on thin evidence."
-    assert verdict(days=999, A={}).colour == verdict(doubts=True, A={}).colour == "yellow"
+    assert verdict(days=999, A={}).colour == verdict(doubts=["A doubt."], A={}).colour == "yellow"
     assert verdict(days=1000, A={}).colour == "green"
 
 
 def test_without_a_backtest_nothing_is_called_best():
     table = pd.DataFrame({"var": 2.0, "es": 2.5, "status": "ok"}, ["hs", "riskmetrics", "vwhs"])
-    result = judge(table, 0.99, 40)
+    result = judge(table, DAILY, 40)
     assert (result.outcome, result.method) == ("untested", "vwhs")
     assert "only 40 days" in str(result) and "not on merit" in str(result)
-    assert judge(table.assign(es=[2.0, 2.5, 2.0]), 0.99, 0).method == "riskmetrics"
+    assert judge(table.assign(es=[2.0, 2.5, 2.0]), DAILY, 0).method == "riskmetrics"
 
 
 def test_no_method_passes_on_losses_that_come_in_pairs(quick, words, prices):

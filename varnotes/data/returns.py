@@ -117,6 +117,7 @@ class Aligned(NamedTuple):
     sound: np.ndarray
     frequency: Frequency
     dropped: int
+    doubts: tuple[str, ...] = ()
 
     def returns(self, last: int | None = None) -> pd.DataFrame:
         """The log returns over the sound steps: all, or the last so many."""
@@ -156,7 +157,7 @@ def align(table: pd.DataFrame) -> Aligned:
     if doubts:
         rest = [f"and {len(doubts) - 4:,} more of the kind"] * (len(doubts) > 4)
         warn("; ".join(doubts[:4] + rest))
-    return Aligned(prices, sound, frequency, int((~complete).sum()))
+    return Aligned(prices, sound, frequency, int((~complete).sum()), tuple(doubts))
 
 
 def _gaps(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:

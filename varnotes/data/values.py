@@ -12,7 +12,15 @@ import pandas as pd
 from varnotes._base.dates import fold, from_stamp, is_day, is_stamp, parse_dates
 from varnotes._base.errors import InputError
 from varnotes._base.time import day, days
-from varnotes.data.cells import Row, find_decimal, is_missing, is_number, parse_numbers, sample
+from varnotes.data.cells import (
+    Row,
+    find_decimal,
+    is_missing,
+    is_number,
+    names_tickers,
+    parse_numbers,
+    sample,
+)
 from varnotes.data.columns import key, listed
 from varnotes.data.layout import is_heading
 from varnotes.data.suspects import report, suspects
@@ -50,6 +58,9 @@ class Values:
         if place.rows is self.table.body and len(self.table.tickers) > 1:
             doubts.append(f"that {listed(list(self.table.tickers))} are one series")
         series.name = series.attrs["column"] = place.name
+        for row in self.table.header:  # yfinance writes the ticker on a row of its own
+            if names_tickers(row.cell(place.date)) and row.cell(place.value):
+                series.attrs["ticker"] = row.cell(place.value)
         return series, doubts + mended
 
     def _priced_dates(self, place: Place) -> tuple[pd.Series, list[str]]:

@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import percent
+from varnotes._base.checks import SIGNS, percent
 from varnotes._base.errors import InputError, collected
 from varnotes._base.files import to_csv
-from varnotes.apps.reporting.analysis import YEAR, Analysis
+from varnotes._base.time import Frequency
+from varnotes.apps.reporting.analysis import Analysis
 from varnotes.apps.reporting.subject import Subject
 from varnotes.apps.reporting.verdict import (
     CONFIDENCE_SET,
@@ -35,6 +36,7 @@ from varnotes.backtests.battery import backtest
 from varnotes.core.forecast import Forecast
 from varnotes.diagnostics.battery import diagnose
 from varnotes.diagnostics.distribution import describe
+from varnotes.estimate.method import Method
 from varnotes.plots import forecasts, series
 from varnotes.plots.style import SETTINGS
 from varnotes.portfolio.portfolio import Portfolio
@@ -50,12 +52,14 @@ _TESTS = {
 }
 
 
-def checks(subject: Subject) -> dict[str, str]:
+def overview(subject: Subject) -> dict[str, str]:
     """The figures from which a reader can tell whether the right data were read."""
-    returns, prices = subject.returns, subject.prices
+    returns, prices, frequency = subject.returns, subject.prices, subject.frequency
     steps = prices.index.to_series().diff()
     rows = {
-        "Returns": f"{len(returns):,}, from {date(returns.index[0])} to {date(returns.index[-1])}"
+        "Returns": f"{len(returns):,}, from {date(returns.index[0])} to {date(returns.index[-1])}",
+        "Frequency": f"{frequency}".partition(" (")[0].capitalize()
+        + f", {frequency.per_year:,} a year",
     }
     if subject.real:
         places = max(2, 3 - math.floor(math.log10(prices.iloc[-1])))
@@ -63,19 +67,19 @@ def checks(subject: Subject) -> dict[str, str]:
     return rows | {
         "Lowest return": f"{per_cent(returns.min())} on {date(returns.idxmin())}",
         "Highest return": f"{per_cent(returns.max())} on {date(returns.idxmax())}",
-        "Days without a change": f"{(returns == 0).sum():,}",
+        "Returns of zero": f"{(returns == 0).sum():,}",
         "Longest gap": f"{counted(steps.max().days, 'calendar day')}, to {date(steps.idxmax())}",
     }
 
 
-def stylized(returns: pd.Series) -> dict[str, Any]:
+def stylized(returns: pd.Series, frequency: Frequency) -> dict[str, Any]:
     """The moments, the tests, and each finding as a heading and a sentence."""
-    moments = describe(returns).iloc[:, 0]
+    moments, unit = describe(returns).iloc[:, 0], frequency.unit
     kurtosis = moments["excess_kurtosis"]
     figures = {
-        "Mean, a day": number(moments["mean"], 3) + "%",
-        "Volatility, a day": per_cent(moments["std"]),
-        "Volatility, a year": per_cent(moments["std"] * math.sqrt(YEAR)),
+        f"Mean, a {unit}": number(moments["mean"], 3) + "%",
+        f"Volatility, a {unit}": per_cent(moments["std"]),
+        "Volatility, a year": per_cent(moments["std"] * math.sqrt(frequency.per_year)),
         "Skewness": number(moments["skewness"]),
         "Excess kurtosis": number(kurtosis),
     }
@@ -87,7 +91,7 @@ def stylized(returns: pd.Series) -> dict[str, Any]:
     rejected = tests["verdict"] == "reject"
     far = int((abs(returns - moments["mean"]) > 3 * moments["std"]).sum())
     beyond = (
-        f"The return was over three standard deviations from its mean on {counted(far, 'day')}; "
+        f"The return was over three standard deviations from its mean {counted(far, 'time')}; "
         f"a normal distribution would give {math.erfc(3 / math.sqrt(2)) * len(returns):.1f}."
     )
     if not rejected["jarque_bera"]:
@@ -99,7 +103,7 @@ def stylized(returns: pd.Series) -> dict[str, Any]:
         if rejected["arch_lm"] or rejected["ljung_box_squared"]
         else ("No clear clustering.", "The size of a move says little about that of the next.")
     )
-    memory = f"The correlation of one day's return with the next is {number(returns.autocorr())}."
+    memory = f"The correlation of one return with the next is {number(returns.autocorr())}."
     if rejected["ljung_box"]:
         memory += " Clustering alone can make the Ljung-Box test reject." * bool(
             rejected["arch_lm"]
@@ -110,13 +114,13 @@ def stylized(returns: pd.Series) -> dict[str, Any]:
     return {"moments": figures, "findings": findings, "tests": rows}
 
 
-def holdings(portfolio: Portfolio, window: int | None) -> dict[Any, Any]:
+def holdings(portfolio: Portfolio, window: int | None, side: str) -> dict[Any, Any]:
     """Each asset's weight, yearly volatility and share of the variance, over the last window."""
     weights, covariance = portfolio.weights, portfolio.covariance(window=window)
     parts = weights * (covariance @ weights)
-    volatility = np.sqrt(YEAR * np.diag(covariance))
+    volatility = np.sqrt(portfolio.frequency.per_year * np.diag(covariance))
     table = pd.DataFrame(
-        {"weight": weights, "volatility": volatility, "share": parts / parts.sum()}
+        {"weight": -SIGNS[side] * weights, "volatility": volatility, "share": parts / parts.sum()}
     )
     return (100 * table).to_dict("index")
 
@@ -135,34 +139,40 @@ def draw_all(subject: Subject, analysis: Analysis, best: str) -> dict[str, Any]:
     """Each figure by name: one address, or those of its wide and narrow forms."""
     from matplotlib import style
 
-    returns, prices = subject.returns, subject.prices
+    returns, own = subject.returns, analysis.forecasts
     lags = min(40, len(returns) // 4)
-    own = {label: one.select(analysis.level) for label, one in analysis.forecasts.items()}
 
     def path(ax: Any) -> None:
+        prices = subject.prices
         series.plot_prices(prices, ax, log=prices.max() > 10 * prices.min())
         if not subject.real:
-            ax.set_ylabel(ax.get_ylabel().replace("Price", "Worth of 100"))
+            ax.set_ylabel(ax.get_ylabel().replace("Price", "Value of 100"))
 
     def histogram(ax: Any) -> None:
         bins = int(np.clip(len(returns) // 10, 15, 70))
         series.plot_histogram(returns, ax, distribution="normal", bins=bins, unit="percent")
 
     with style.context(["default", _STYLE]):
-        figures: dict[str, Any] = {
-            "prices": _both(path),
-            "returns": _both(partial(series.plot_returns, returns, unit="percent")),
-            "histogram": _svg(histogram),
-            "qq": _svg(partial(series.plot_qq, returns, unit="percent")),
-            "acf": _svg(partial(series.plot_acf, returns, lags=lags)),
-            "squares": _svg(partial(series.plot_acf, returns, lags=lags, squared=True)),
-        }
+        figures: dict[str, Any] = (
+            {}
+            if subject.horizon > 1
+            else {
+                "prices": _both(path),
+                "returns": _both(partial(series.plot_returns, returns, unit="percent")),
+                "histogram": _svg(histogram),
+                "qq": _svg(partial(series.plot_qq, returns, unit="percent")),
+                "acf": _svg(partial(series.plot_acf, returns, lags=lags)),
+                "squares": _svg(partial(series.plot_acf, returns, lags=lags, squared=True)),
+            }
+        )
         if len(analysis.days) >= 20:
             top = 1.08 * max(max(one.var.quantile(0.95), one.loss.max()) for one in own.values())
             figures["methods"] = {
                 label: _svg(partial(_panel, one, top), (4.0, 2.0)) for label, one in own.items()
             }
-            figures["latest"] = _both(partial(_latest, own[best]))
+            figures["latest"] = _both(
+                partial(_latest, own[best]._on(slice(-analysis.terms.recent, None)))
+            )
     return figures
 
 
@@ -171,15 +181,14 @@ def _panel(forecast: Forecast, top: float, ax: Any) -> None:
     forecasts.plot_forecast(forecast, ax, unit="percent")
     ax.get_legend().remove()
     ax.collections[0].set_sizes([9])
-    ax.set(ylim=(0, top if top > 0 else None), ylabel="Loss (%)")
+    ax.set(ylim=(0, top if top > 0 else None), ylabel=ax.get_ylabel().replace(", short", ""))
 
 
 def _latest(forecast: Forecast, ax: Any) -> None:
     """The last year of forecasts."""
-    year = forecast._on(slice(-YEAR, None))
-    forecasts.plot_forecast(year, ax, es=True, unit="percent")
+    forecasts.plot_forecast(forecast, ax, es=True, unit="percent")
     ax.lines[0].set_linewidth(0.8)
-    ax.set_ylabel("Loss (%)")
+    ax.set_ylabel(ax.get_ylabel().replace(", short", ""))
     ax.margins(y=0.06)
     ax.autoscale(axis="y")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0, columnspacing=0.8)
@@ -218,7 +227,7 @@ _FURTHER = {
 def render(
     subject: Subject, analysis: Analysis, verdict: Verdict, position: Position, **labels: Any
 ) -> str:
-    """The page. ``labels`` are its ``title``, its ``source`` and the ``doubts`` to show."""
+    """The page. ``labels`` are its ``title``, ``source``, ``doubts`` and ``last`` day."""
     import jinja2
 
     environment = jinja2.Environment(
@@ -231,7 +240,11 @@ def render(
     writers = (called, counted, date, number, p_value, per_cent)
     environment.filters |= {writer.__name__: writer for writer in writers}
     environment.filters |= {"level": percent, "money": position.money, "lost": position.loss}
-    portfolio = subject.portfolio
+    environment.tests["known"] = lambda x: not math.isnan(x)
+    portfolio, terms = subject.portfolio, analysis.terms
+    # Finished forecasts have windows of their own.
+    made = len(analysis.given) < len(analysis.forecasts)
+    window = analysis.window if made else None
     rows = analysis.table.to_dict("index")
     return environment.get_template("page.html").render(
         **labels,
@@ -242,14 +255,22 @@ def render(
         position=position,
         rows=rows,
         best=rows[verdict.method],
-        levels=analysis.forecasts[verdict.method].tomorrow.to_dict("index"),
-        checks=checks(subject),
-        facts=stylized(subject.returns),
-        holdings=portfolio and holdings(portfolio, analysis.window),
+        terms=terms,
+        made=made,
+        window=window,
+        levels=analysis.levels[verdict.method].to_dict("index"),
+        overview=overview(subject) if subject.horizon == 1 else None,
+        facts=stylized(subject.returns, subject.frequency) if subject.horizon == 1 else None,
+        holdings=portfolio and holdings(portfolio, window, terms.side),
+        dropped=subject.aligned.dropped if subject.aligned else 0,
         figures=draw_all(subject, analysis, verdict.method),
         download=_download(analysis),
-        known=METHODS,
-        recent=min(YEAR, len(analysis.days)),
+        known={
+            label: METHODS[str(one.method)][1]
+            for label, one in analysis.forecasts.items()
+            if isinstance(one.method, Method) and str(one.method) in METHODS
+        },
+        recent=min(terms.recent, len(analysis.days)),
         significance=SIGNIFICANCE,
         confidence_set=CONFIDENCE_SET,
         versions={"Python": platform.python_version()}
@@ -280,7 +301,9 @@ def _record(analysis: Analysis, verdict: Verdict) -> dict[str, Any]:
 def _download(analysis: Analysis) -> str:
     """Every day's loss and forecasts, as the address of a CSV file."""
     columns: dict[str, pd.Series] = {}
-    for label, forecast in analysis.forecasts.items():
-        one = forecast.select(analysis.level)
+    for label, one in analysis.forecasts.items():
         columns |= {"loss": one.loss, f"{label} var": one.var, f"{label} es": one.es}
-    return address(to_csv(pd.DataFrame(columns).reset_index(), float_format="%.6g"), "text/csv")
+    return address(
+        to_csv(pd.DataFrame(columns).rename_axis("date").reset_index(), float_format="%.6g"),
+        "text/csv",
+    )

@@ -1,14 +1,15 @@
 """From the table of tests to a choice of method, and the words and numbers that explain it."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from varnotes._base.checks import SIGNS, percent
-from varnotes.apps.reporting.analysis import COVERAGE, YEAR, days_needed
+from varnotes.apps.reporting.analysis import COVERAGE, Terms
 from varnotes.estimate.health import OK
 
 #: The name of each well-known method, and what it does.
@@ -72,6 +73,15 @@ class Position:
     value: float
     currency: str
     side: str
+    #: The fractions of the value that are long and short, cash aside.
+    long: float = 0.0
+    short: float = 0.0
+
+    def __str__(self) -> str:
+        sides = {"long": self.long, "short": self.short}
+        held = [f"a {k} position of {self.money(x * self.value)}" for k, x in sides.items() if x]
+        whole = len(held) == 1 and math.isclose(self.long + self.short, 1)
+        return series_of(held) + f", in a portfolio of {self.money(self.value)}" * (not whole)
 
     def loss(self, log_loss: Any) -> Any:
         """The money lost when the loss in log returns is this many per cent."""
@@ -91,6 +101,8 @@ SIGNIFICANCE = 0.05
 CONFIDENCE_SET = 0.10
 #: With fewer violations expected than this, the tests miss even gross errors.
 _WEAK = 10
+#: The ratios of the highest VaR to the lowest from which it is mentioned, and is a warning.
+_APART, _FAR_APART = 1.25, 1.5
 #: Without a backtest, in order. All follow the volatility, and all but the last allow a fat tail.
 _DEFAULTS = ["vwhs", "fhs", "garch-t", "riskmetrics"]
 
@@ -99,7 +111,8 @@ _DEFAULTS = ["vwhs", "fhs", "garch-t", "riskmetrics"]
 class Verdict:
     """``outcome`` is "passed", "failed" or "untested". ``faults`` are by method.
 
-    The ``colour`` is green only for a pass on sound data and enough of them.
+    The ``colour`` is red if the method fails or is in the red zone, and green only for a pass with
+    no ``cautions``. The ``notes`` do not affect it.
     """
 
     outcome: str
@@ -108,57 +121,74 @@ class Verdict:
     headline: str
     reasons: list[str]
     cautions: list[str]
+    notes: list[str]
     faults: dict[str, list[str]]
 
     def __str__(self) -> str:
-        return " ".join([self.headline, *self.reasons, *self.cautions])
+        return " ".join([self.headline, *self.cautions, *self.reasons, *self.notes])
 
 
-def judge(table: pd.DataFrame, level: float, days: int, *, doubts: bool = False) -> Verdict:
+def judge(
+    table: pd.DataFrame, terms: Terms, days: int, doubts: Sequence[str] = (), limit: str = ""
+) -> Verdict:
     """Choose the lowest score among the methods that pass the three tests, or else among all.
 
-    ``table`` is that of an ``Analysis``, and ``doubts`` says whether the data checks found any.
+    ``table`` and ``limit`` are those of an ``Analysis``. ``doubts`` are further cautions. A method
+    with no forecast for the next period leads only if none has one.
     """
     rows: dict[Any, Any] = table.to_dict("index")
-    expected = round(days * (1 - level), 9)
+    expected = round(days * (1 - terms.level), 9)
+    pool = able = [label for label in rows if not math.isnan(rows[label]["var"])] or list(rows)
     faults: dict[str, list[str]] = {}
-    if "kupiec" not in table:
-        outcome, pool = "untested", list(rows)
-        usable = [m for m in _DEFAULTS if m in rows and not _is_blind(rows[m])]
-        best = (usable or pool)[0]
-        headline, reasons = _untested(best, level, days)
+    if "count" not in table:
+        usable = [m for m in _DEFAULTS if m in pool and not _is_blind(rows[m])]
+        outcome, best = "untested", (usable or pool)[0]
+        headline, reasons = _untested(best, terms, days, limit)
     else:
         faults = {label: _faults(row, days, expected) for label, row in rows.items()}
-        passed = [label for label in rows if not faults[label]]
-        outcome, pool = ("passed", passed) if passed else ("failed", list(rows))
+        passed = [label for label in able if not faults[label]]
+        outcome, pool = ("passed", passed) if passed else ("failed", able)
         best = min(pool, key=lambda label: rows[label]["pinball"])
         record = (
-            f"In {days:,} days its VaR had {counted(rows[best]['violations'], 'violation')}, "
+            f"In {terms.count(days)} its VaR had {counted(rows[best]['violations'], 'violation')}, "
             f"against {expected:.1f} expected"
         )
         words = _passed if passed else _failed
-        headline, reasons = words(best, rows, faults, record)
-        if passed and expected < _WEAK:
+        headline, reasons = words(best, {label: rows[label] for label in able}, faults, record)
+        if len(able) < len(rows):
+            among = f"Of the methods with a forecast for the next {terms.ahead}, "
+            headline = among + re.sub("^No method", "none", headline)
+        if passed and expected < _WEAK * terms.shared:
             headline = headline.removesuffix(".") + ", on thin evidence."
         reasons += _rejected({label: found for label, found in faults.items() if label != best})
 
-    cautions = _cautions(called(best), rows[best], days, expected) if faults else []
-    if rows[best]["status"] != OK:
-        cautions.append(f'The forecast for the next day is flagged: "{rows[best]["status"]}".')
-    if _is_blind(rows[best]):
-        cautions.append("The window holds no loss beyond the VaR, so the ES tells nothing more.")
+    row, name = rows[best], called(best)
+    cautions = [*(_record(name, row, terms, days, expected) if faults else []), *doubts]
+    notes = []
+    if math.isnan(row["var"]):
+        notes.append(f"There is no forecast for the next {terms.ahead}, so only the past is shown.")
+    elif row["status"] != OK:
+        cautions.append(f'The forecast for the next {terms.ahead} is flagged: "{row["status"]}".')
+    if row["var"] <= 0:
+        cautions.append("The VaR is not a loss, because the estimated mean outweighs the risk.")
+    if _is_blind(row):
+        cautions.append("The method sees no loss beyond the VaR, so the ES tells nothing more.")
     low, high = table.loc[pool, "var"].agg(["min", "max"])
-    if high > 1.25 * low:
+    if len(pool) > 1 and high > _APART * low:
         which = "The methods that pass" if outcome == "passed" else "The methods"
-        cautions.append(
-            f"{which} disagree about the next day: their VaR runs from {per_cent(low)} to "
-            f"{per_cent(high)}."
+        (cautions if high >= _FAR_APART * low else notes).append(
+            f"{which} disagree about the next {terms.ahead}: their VaR runs from {per_cent(low)} "
+            f"to {per_cent(high)}."
         )
-    if doubts:
-        cautions.append("The data checks raise doubts. Settle them before you use any figure.")
-    sure = outcome == "passed" and expected >= _WEAK and not doubts
-    colour = "red" if outcome == "failed" else "green" if sure else "yellow"
-    return Verdict(outcome, colour, best, headline, reasons, cautions, faults)
+    if idle := [called(label) for label in rows if label not in able]:
+        passing = [called(m) for m in faults if m not in able and not faults[m]]
+        notes.append(
+            f"{series_of(idle)} cannot lead, having no forecast for the next {terms.ahead}."
+            + (f" The backtests do not reject {series_of(passing)}." if passing else "")
+        )
+    colour = "green" if outcome == "passed" and not cautions else "yellow"
+    colour = "red" if outcome == "failed" or row.get("zone") == "red" else colour
+    return Verdict(outcome, colour, best, headline, reasons, cautions, notes, faults)
 
 
 def _is_blind(row: dict[str, Any]) -> bool:
@@ -170,18 +200,28 @@ def _faults(row: dict[str, Any], days: int, expected: float) -> list[str]:
     """Why a method is rejected. A test with nothing to go on has NaN, and rejects nothing."""
     count, timing, both = (row[test] <= SIGNIFICANCE for test in COVERAGE)
     found = ["too many" if row["violations"] > expected else "too few"] * count
-    clustered = row["repeats"] > row["violations"] ** 2 / days  # on the day after another
+    clustered = row["repeats"] > row["violations"] ** 2 / days  # in the period after another
     found += ["clustered" if clustered else "too regular"] * timing
     return found or ["count and timing"] * both
 
 
-def _untested(best: str, level: float, days: int) -> tuple[str, list[str]]:
-    left = f"only {counted(days, 'day')}" if days else "no day"
-    return "The history is too short to test any method, so these figures are unchecked.", [
-        f"After the first window the data leave {left} to test on, and a backtest of the "
-        f"{percent(level)} VaR needs at least {days_needed(level):,}.",
-        f"{called(best)} is shown by default, not on merit. A longer history would let the "
-        "methods be compared.",
+def _untested(best: str, terms: Terms, days: int, limit: str) -> tuple[str, list[str]]:
+    cause, leaves, remedy = {
+        "start": ("The start is too late", "The start leaves", "An earlier start"),
+        "simulation": (
+            "The horizon is too long",
+            "The limit on simulation leaves",
+            "A start, and a long history,",
+        ),
+        "forecasts": ("The forecasts are too few", "The forecasts share", "More forecasts"),
+        "": ("The history is too short", "The first window leaves", "A longer history"),
+    }[limit]
+    left = f"only {terms.count(days)}" if days else f"no {terms.frequency.unit}"
+    return f"{cause} to test any method, so these figures are unchecked.", [
+        f"{leaves} {left} to test on, and a backtest of the {terms.span} {percent(terms.level)} "
+        f"VaR needs at least {terms.needed:,}.",
+        f"{called(best)} is shown by default, not on merit. {remedy} would let the methods be "
+        "compared.",
     ]
 
 
@@ -197,7 +237,7 @@ def _passed(
     # A p-value is missing where the sample is too short for the set, which then excludes nobody.
     outside = [label for label in rows if rows[label]["mcs"] <= CONFIDENCE_SET]
     if best in outside:
-        reasons.append("Yet a method that fails the tests has a clearly better score.")
+        reasons.append("Yet a method that fails the tests or cannot lead scores clearly better.")
     elif close := [called(label) for label in rivals if label not in outside]:
         reasons.append(
             f"It has the lowest score of those that pass, but its lead over {series_of(close)} "
@@ -238,19 +278,24 @@ def _rejected(faults: dict[str, list[str]]) -> list[str]:
     return [f"{reasons[key]}: {series_of(names)}." for key, names in groups.items() if names]
 
 
-def _cautions(name: str, row: dict[str, Any], days: int, expected: float) -> list[str]:
+def _record(name: str, row: dict[str, Any], terms: Terms, days: int, expected: float) -> list[str]:
     """What qualifies the record of the chosen method."""
     found = []
-    if expected < _WEAK:
-        found.append(
-            f"With only {expected:.1f} violations expected, the tests often miss even a VaR that "
-            "is exceeded twice too often, and the ranking owes much to chance."
-        )
-    if row["zone"] != "green":
+    if row.get("zone", "green") != "green":
         found.append(
             f"{name} is in the {row['zone']} zone of the traffic light, with "
-            f"{counted(row['recent'], 'violation')} in the last {min(days, YEAR)} days."
+            f"{counted(row['recent'], 'violation')} in the last {min(days, terms.recent)} days "
+            "tested, so its VaR has lately been too low."
         )
     if row["mcneil_frey"] <= SIGNIFICANCE:
         found.append(f"The ES of {name} is probably too low: on average, violations exceeded it.")
+    if expected < _WEAK * terms.shared:
+        cause = f"With only {expected:.1f} violations expected, the"
+        if terms.overlap:
+            separate = f"{days // terms.horizon:,} separate periods of {terms.ahead}"
+            cause = f"The losses overlap, and cover only {separate}. So the"
+        found.append(
+            f"{cause} tests often miss even a VaR that is exceeded twice too often, and the "
+            "ranking owes much to chance."
+        )
     return found
