@@ -65,7 +65,7 @@ def test_a_fault_of_one_asset_is_said_once(quick, words, stocks, tmp_path, form,
     with pytest.warns(vn.VarnotesWarning, match=doubt) as caught:
         report = quick(data, weights=weights, methods=["vc"])
     assert len(caught) == words(report, "data").lower().count(doubt.lower()) == 1
-    assert "data checks raise doubts" in report.verdict
+    assert "data checks raise doubts" in report.verdict and "may be wrong" not in report.verdict
     last, dropped = table.dropna().index[-1], table["KO"].isna().sum()
     assert f"valued on {last.day} {last:%B %Y}" in words(report, "portfolio")
     assert f"{dropped} other dates were dropped" in words(report, "portfolio") or not dropped

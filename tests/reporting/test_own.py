@@ -42,7 +42,7 @@ def test_an_object_gets_per_cent_and_exog_and_need_give_no_es(quick, words, pric
         def fit(self, window):
             self.deviation = window.std()
 
-        def predict(self, window, exog):
+        def predict(self, window, level, exog):
             return self.deviation * exog.iloc[-1]
 
     report = quick(prices, methods=[Scaled()], exog=pd.Series(3.0, returns.index))

@@ -148,13 +148,13 @@ def test_a_method_that_fails_does_not_lose_the_rest(quick, words, prices):
 
 def test_the_first_screen_gives_the_colour_and_its_reasons(quick, words, prices):
     calm = quick(prices)
-    assert calm.colour == "green" and "No warning signs" in words(calm, "tomorrow")
+    assert calm.colour == "green" and "The main checks pass" in words(calm, "tomorrow")
     # Fifteen violations in 1,500 days is just right, but six of them are in the last 250.
     losses = pd.Series(np.random.default_rng(0).uniform(-2, 2, 1500), prices.index[-1500:])
     losses.iloc[[*range(50, 1250, 140), *range(1260, 1500, 40)]] = 3.0
     report = quick(vn.Forecast(losses, 2.5, tomorrow=2.5), methods=None)
     assert report.colour == "yellow" and 'class="cards yellow"' in report.html
-    assert "own passes. own is in the yellow zone" in words(report, "tomorrow")
+    assert "own is in the yellow zone" in words(report, "tomorrow")
     assert "6 violations in the last 250 days" in words(report, "tomorrow")
 
 
@@ -166,7 +166,7 @@ def test_the_nasdaq_is_not_green(quick, words, shared):
 
 
 def test_the_ranking_says_in_words_which_gaps_could_be_luck(quick, words, prices):
-    report = quick(prices, methods={"vc": "vc", "vwhs": "vwhs", "high": lambda window: 12.0})
+    report = quick(prices, methods={"vc": "vc", "vwhs": "vwhs", "high": lambda window, level: 12.0})
     text, pvalues = words(report, "ranking"), report.comparison["mcs"]
     assert "*" not in text and text.count("Lowest") == 1 and "small, steady gap" in text
     assert text.count("Clear (") == (pvalues <= 0.1).sum() > 0

@@ -247,17 +247,13 @@ def _position(subject: Subject, value: float, currency: str, side: str) -> Posit
 def _cautions(subject: Subject, analysis: Analysis, doubts: list[Doubt]) -> list[str]:
     """What the data, and not the tests, hold against the figures."""
     found, index = [], subject.returns.index
-    if kinds := [doubt.kind for doubt in doubts if doubt.counts]:
-        named = [
-            kind or "other faults" for kind in dict.fromkeys(sorted(kinds, key=lambda k: not k))
-        ]
-        which = f": {series_of(named)}" if any(kinds) else ""
+    if kinds := dict.fromkeys(doubt.kind for doubt in doubts if doubt.counts):
         window = max(one.window or len(index) for one in analysis.forecasts.values())
         now = any(doubt.counts for doubt in check(subject, index[-window:][0], None))
         effect = "Settle them before you use the figures."
         if not now:
-            effect = "They lie before the latest window, so they affect only the backtests."
-        found.append(f"The data checks raise doubts{which}. {effect}")
+            effect = "The latest window is free of them, so they affect only the backtests."
+        found.append(f"The data checks raise doubts: {series_of(kinds)}. {effect}")
     if len(analysis.days) and (index > analysis.days[-1]).sum() >= 2 * analysis.terms.horizon:
         found.append(
             f"The backtests end on {date(analysis.days[-1])} with the shortest forecast, so they "

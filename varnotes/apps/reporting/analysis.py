@@ -127,9 +127,9 @@ def select(label: str, forecast: Forecast, terms: Terms) -> Forecast:
         ("side", terms.side, forecast.sides),
         ("horizon", terms.horizon, [forecast.horizon]),
     ]:
-        if wanted not in held:  # type: ignore[operator]
+        if wanted not in held:
             raise InputError(
-                f"the forecast {label} has the {name} {' and '.join(map(str, held))}, and the "  # type: ignore[call-overload]
+                f"the forecast {label} has the {name} {' and '.join(map(str, held))}, and the "
                 f"report {wanted}; give the report and all its forecasts the same {name}"
             )
     return forecast.select(terms.level, terms.side)
@@ -193,8 +193,8 @@ def analyse(
             comparison, record = _test(own, terms)
         table, remarks = table.join(record), remarks + said
 
-    begins = index.get_loc(tested[0]) if len(tested) else len(index)
-    since = index[max(begins - max(one.window or len(index) for one in own.values()), 0)]  # type: ignore[operator]
+    begins = int((index < tested[0]).sum()) if len(tested) else len(index)
+    since = index[max(begins - max(one.window or len(index) for one in own.values()), 0)]
     return Analysis(
         terms, window, tested, since, limit, own, {k: made[k].tomorrow for k in own}, list(given),
         comparison, table.rename_axis("method"), failures, list(dict.fromkeys(remarks)),

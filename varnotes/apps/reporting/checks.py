@@ -40,6 +40,15 @@ _KINDS = {
 _DATED = re.compile("text in place of|days left out|has no price from|a code for none")
 #: Warnings that describe the portfolio, and cast no doubt on its prices.
 _HARMLESS = re.compile("^the weights add up to| trades at weekends and others do not")
+#: The short names of the other warnings, by their words.
+_NAMES = {
+    "has no price from| lacks ": "missing prices",
+    "begin on": "an asset with a short history",
+    " end on ": "prices that stop early",
+    " prices a year and ": "mixed frequencies",
+    "several currencies": "mixed currencies",
+    "": "entries that may be wrong",
+}
 #: Yearly volatilities in per cent. An asset below the first is cash. Returns below the second
 #: may be decimals that were declared as per cent.
 _CASH, _CALMEST = 1.0, 1.5
@@ -50,7 +59,7 @@ class Doubt(NamedTuple):
 
     text: str
     counts: bool
-    kind: str = ""
+    kind: str
 
 
 def check(subject: Subject, since: pd.Timestamp, source: str | None) -> list[Doubt]:
@@ -63,7 +72,9 @@ def check(subject: Subject, since: pd.Timestamp, source: str | None) -> list[Dou
     joining = [text for text in (aligned.doubts if aligned else ()) if not again.search(text)]
     if any(" prices a year and " in text for text in joining):  # so the sparser one ends early
         joining = [text for text in joining if " and others run to " not in text]
-    doubts = [Doubt(text, _counts(text, since)) for text in dict.fromkeys(texts + joining)]
+    doubts = [
+        Doubt(text, _counts(text, since), _name(text)) for text in dict.fromkeys(texts + joining)
+    ]
     if uneven and not any(re.search("each return covers|many returns cover", t) for t in joining):
         counts = bool(unevenness(used.index, frequency))
         doubts.append(Doubt(f"the dates {uneven}", counts, "uneven dates"))
@@ -92,6 +103,10 @@ def _unstructured(message: str, source: str | None) -> list[str]:
     return [f"{whose}: " * bool(whose) + f"check {part}" for part in rest]
 
 
+def _name(text: str) -> str:
+    return next(name for words, name in _NAMES.items() if re.search(words, text))
+
+
 def _counts(text: str, since: pd.Timestamp) -> bool:
     dates = re.findall(r"\d{4}-\d\d-\d\d", text)
     if dates and _DATED.search(text) and not re.search(r"\d more", text):
@@ -102,7 +117,8 @@ def _counts(text: str, since: pd.Timestamp) -> bool:
 def _findings(subject: Subject, said: str, gaps: bool) -> Iterator[tuple[str, str, dict[Any, str]]]:
     """For each asset and kind of fault, the words for each case by its date."""
     assets = dated(subject.aligned.prices) if subject.aligned else subject.prices.to_frame()
-    dates, kept = assets.index, subject.returns.index  # a return across a hole is not kept
+    dates = pd.DatetimeIndex(assets.index)
+    kept = pd.DatetimeIndex(subject.returns.index)  # a return across a hole is not kept
     before = dict(zip(dates[1:], dates[:-1], strict=True))
     heard = [found for message in subject.heard for found in getattr(message, "findings", [])]
     for asset, prices in assets.items():
