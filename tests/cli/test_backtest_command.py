@@ -54,7 +54,7 @@ def test_level_and_side_pick_rows_of_a_saved_forecast(run, returns):
     assert table["violations"].tolist() == [hits.sum()]
 
 
-@pytest.mark.parametrize("losses", ["--loss verlust", "--returns --column PnL"])
+@pytest.mark.parametrize("losses", ["--loss verlust", "--pnl PnL", "--returns --column PnL"])
 def test_someone_elses_forecasts(run, bank, losses):
     line = f"{BANK} --tests kupiec,acerbi_szekely_2 {losses} --es CVaR --var"
     result = run(line, "VaR 99%")
@@ -99,6 +99,10 @@ def test_a_bad_row_is_never_passed_over(run, row, words):
         ("--var CVaR", "set --loss to one of"),
         ("--var CVaR --column PnL", "add --returns"),
         ("--var CVaR --loss Verlust --returns", "not both"),
+        ("--var CVaR --loss Verlust --pnl PnL", "not both"),
+        ("--var CVaR --pnl Verlust", "name it with --loss"),
+        ("--var CVaR --pnl PnL --side short", "leave out --side"),
+        ("--var CVaR --pnl PnL --horizon 10 --no-overlap", "leave out --no-overlap"),
         ("--var CVaR --loss Verlust --window 250", "leave out --window"),
         ("--var CVaR --loss Verlust --level 0.95 0.99", "give --level once"),
         ("--var CVaR --loss Verlust --side short", "leave out --side"),

@@ -128,7 +128,51 @@ def test_warnings_are_plain_lines_apart_from_the_results(run, prices):
         ("forecast prices.csv --decimal ,", "with --decimal ','"),
         ("forecast prices.csv --format xml", "--format"),
         ("forecast prices.csv --win 250", "--win"),
+        ("forecast absent.csv --paths 10000001", "--paths must be at most 10,000,000"),
+        ("backtest absent.csv --horizon 2501", "--horizon must be at most 2,500"),
+        ("report absent.csv --output a.html --horizon 2501", "--horizon must be at most 2,500"),
     ],
 )
 def test_bad_input_gets_one_line_that_names_the_flag(run, line, words):
     assert words in run(line).refusal()
+
+
+@pytest.mark.parametrize(
+    ("step", "unit", "per_year"), [("MS", "month", 12), ("W-FRI", "week", 52), ("D", "day", 365)]
+)
+def test_the_words_and_the_json_follow_the_frequency(run, prices, step, unit, per_year):
+    prices[:150].set_axis(pd.date_range("2005", periods=150, freq=step)).to_csv("other.csv")
+    advice = f"1,000 {unit}s is longer than the 149 returns; use more data or a shorter --window"
+    assert f"{advice}, such as 60" in run("forecast other.csv").refusal()
+    line = "other.csv --method hs --window 60"
+    table = run(f"forecast {line}")
+    assert f"1-{unit} VaR" in table.out and f"for the {unit} after" in table.out
+    assert f"60 {unit}s are too few" in table.err
+    saved = run(f"forecast {line} --horizon 3 --scaling sqrt --format csv")
+    assert f"for the 3 {unit}s after" in saved.err
+    assert unit == "day" or "day" not in table.out + table.err + saved.err
+    Path("saved.csv").write_text(saved.out)
+    assert f"1-{unit} VaR" in run(f"backtest {line} --tests kupiec").out
+    assert f"3-{unit} VaR" in run("backtest saved.csv --tests kupiec").out
+    for command in f"forecast {line}", "backtest saved.csv --tests kupiec":
+        found = run(f"{command} --format json").json()
+        assert (found["frequency"], found["periods_per_year"]) == (unit, per_year)
+
+
+def test_a_simulated_var_shows_its_error_in_every_format(run, returns):
+    line = f"forecast prices.csv {HS} --horizon 5 --start 2020-12"
+    error = vn.forecast(returns, "hs", window=250, horizon=5, start="2020-12").tomorrow["var_error"]
+    assert run(f"{line} --format json").json()["tomorrow"][0]["var_error"] == error.item()
+    assert f"(simulation error {error.item():#.4g})" in run(f"{line} --format csv").err
+    assert f"{error.item():#.4g}" in run(line).out
+
+
+def test_a_fault_in_the_dates_is_said_once(run, prices):
+    daily = prices.set_axis(pd.date_range("2019", periods=len(prices)))
+    for words, series in [
+        ("a gap from", prices.drop(prices["2019-04":"2019-05"].index)),
+        ("a gap from", daily.drop(daily["2019-04-02":"2019-04-08"].index)),
+        ("change their spacing", pd.concat([prices[:"2019-08":5], prices["2019-09":]])),
+    ]:
+        series.to_csv("odd.csv")
+        assert run(f"forecast odd.csv {HS}").err.count(words) == 1

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,7 +12,9 @@ import pytest
 
 import varnotes as vn
 from varnotes.apps import studies
-from varnotes.cli import _COMMANDS, _forecast
+from varnotes.apps.reporting import USUAL
+from varnotes.cli import commands
+from varnotes.cli.flags import COMMANDS
 
 PAGE = Path(__file__).parents[2] / "book/reference/command-line.md"
 
@@ -65,7 +68,7 @@ def test_no_ending_has_a_traceback(run, monkeypatch, error, status, words):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(_forecast, "forecast", fail)
+    monkeypatch.setattr(commands, "load_returns", fail)
     result = run("forecast prices.csv")
     assert (result.status, result.out, result.err.count("\n")) == (status, "", 1)
     assert words in result.err
@@ -86,7 +89,105 @@ def test_a_closed_pipe_ends_quietly(run, kind):
 
 def test_the_manual_has_every_command_and_flag_and_no_other(run):
     page = PAGE.read_text(encoding="utf-8")
-    helps = "".join(run(f"{name} --help").out for name in ["", *_COMMANDS])
+    helps = "".join(run(f"{name} --help").out for name in ["", *COMMANDS])
     flag = r"--[a-z]+(?:-[a-z]+)*(?![-\w])"
     assert set(re.findall(flag, helps)) == set(re.findall(flag, page))
-    assert all(f"varnotes {name}" in page for name in _COMMANDS)
+    assert all(f"varnotes {name}" in page for name in COMMANDS)
+
+
+def test_the_help_names_the_methods_and_studies_that_there_are(run):
+    def help_of(command):
+        return re.sub(r"(?<=-)\n +", "", run(f"{command} --help").out).replace("\n", " ").split()
+
+    assert f"(default: {', '.join(USUAL)})" in " ".join(help_of("report"))
+    assert f"{', '.join(studies.NAMES)} or synthesis" in " ".join(help_of("study"))
+    assert "choose --method gjr-gpd" in " ".join(help_of("forecast"))
+
+
+def python(script, *words, **options):
+    return subprocess.run(
+        [sys.executable, "-c", script, *words], capture_output=True, text=True, **options
+    )
+
+
+def test_help_and_slips_need_no_scientific_library_and_no_place_to_write(tmp_path):
+    install = tmp_path / "install"
+    ignored = shutil.ignore_patterns("__pycache__", "files", "published")
+    shutil.copytree(Path(vn.__file__).parent, install / "varnotes", ignore=ignored)
+    (home := tmp_path / "home").write_text("a file, so that not even root can write below it")
+    for package in install.rglob("__init__.py"):
+        package.with_name("__pycache__").touch()
+    names = "HOME", "USERPROFILE", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"
+    settings = os.environ | dict.fromkeys(names, str(home)) | {"PYTHONPATH": str(install)}
+    script = """if True:
+        import sys, varnotes
+        from varnotes.cli import main
+        statuses = [main(line.split()) for line in sys.argv[1:]]
+        heavy = {"numpy", "pandas", "scipy", "numba", "matplotlib"} & set(sys.modules)
+        print(varnotes.__file__, statuses, sorted(heavy))
+    """
+    helps = ["--help", "--version", *(f"{name} --help" for name in COMMANDS)]
+    slips = ["", "forcast", "forecast x.csv --win 9", "backtest x.csv --start 2020-13"]
+    before = set(tmp_path.rglob("*"))
+    done = python(script, *helps, *slips, env=settings, cwd=install)
+    assert done.stdout.endswith(f" {[0] * len(helps) + [2] * len(slips)} []\n"), done.stderr
+    assert done.stdout.splitlines()[-1].startswith(str(install))
+    assert done.stderr.count("\n") == done.stderr.count("varnotes: error: ") == len(slips)
+    assert set(tmp_path.rglob("*")) == before
+
+
+def test_a_new_process_knows_every_model_and_every_kind_of_file(run, returns):
+    vn.forecast(returns, "gjr-gpd", window=500).save("saved.json")
+    script = "import sys; from varnotes.cli import main; sys.exit(main())"
+    done = python(script, "backtest", "saved.json", "--tests", "kupiec")
+    assert "by gjr-gpd, long" in done.stdout, done.stderr
+
+
+#: Presses Ctrl-C when a module is imported, in one of the places where libraries may then be.
+CTRL_C = """if True:
+    import atexit, ctypes, runpy, signal, sys, threading
+    module, manner = sys.argv.pop(1), sys.argv.pop(1)
+
+    def press():
+        signal.raise_signal(signal.SIGINT)
+
+    def converted():
+        try:
+            press()
+        except BaseException:
+            raise ImportError("initialization failed") from None
+
+    def swallowed():
+        ctypes.CFUNCTYPE(None)(press)()  # prints a traceback and goes on, as in the compiler
+        threading.Event().wait()
+
+    def late():
+        atexit.register(press)
+
+    def cleaned():
+        try:
+            press()
+        finally:
+            open("cleaned", "w").close()
+
+    sys.addaudithook(lambda event, args: event == "import" and args[0] == module and act())
+    act = globals()[manner]
+    runpy.run_module("varnotes", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "manner", "line"),
+    [
+        ("argparse", "press", "--help"),
+        ("argparse", "late", "--help"),
+        ("numpy", "converted", "forecast prices.csv"),
+        ("numpy", "swallowed", "forecast prices.csv"),
+        ("numpy", "cleaned", "forecast prices.csv"),
+    ],
+)
+def test_ctrl_c_gives_one_line_wherever_it_lands(run, module, manner, line):
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n" + CTRL_C
+    done = python(script, module, manner, *line.split(), timeout=120)
+    assert (done.returncode, done.stderr) == (130, "varnotes: interrupted\n")
+    assert Path("cleaned").exists() == (manner == "cleaned")

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import varnotes as vn
+from varnotes.cli.flags import parse
 
 REPORT = "report --output out.html --method vc,vwhs"
 
@@ -80,7 +81,10 @@ def test_the_readers_warnings_are_on_the_page_and_on_standard_error(run, prices)
         ("prices.csv --weights 0.6,0.4", "must be like KO=0.6"),
         ("prices.csv --weights a=0,6,b=0,4", "must be like KO=0.6"),
         ("prices.csv --weights Close=1,Close=1", "twice"),
+        ("prices.csv --weights Close=0.5,close=0.5", "one asset twice: Close and close"),
         ("prices.csv --weights Close=100", "give fractions"),
+        ("absent.csv --weights KO=6000,XOM=4000", "--weights KO=0.6,XOM=0.4 --value 10000"),
+        ("absent.csv --weights KO=500,XOM=-500", "--weights KO=1,XOM=-1 --value 500"),
         ("prices.csv --weights Close=1 --column Close", "leave out --column"),
         ("prices.csv --output prices.csv", "is the file of data"),
         ("prices.csv --output returns.csv", "must end in .html"),
@@ -97,3 +101,37 @@ def test_a_name_is_no_formula_in_the_csv_of_a_command(run):
     line = "backtest prices.csv --method hs --window 100 --tests kupiec --format csv"
     table = run(line, "--period", "=A1=2019:2019", "--period", "late=2020:").csv()
     assert table["period"].tolist() == ["'=A1", "late"]
+
+
+def test_a_list_of_methods_takes_every_name_that_a_method_prints(run):
+    methods = [
+        vn.Method(vn.GARCH(p=2, q=1), "t"),
+        vn.Method("aparch", "t", mean="ar1", fixed={"delta": 1, "mu": -1e-6}),
+        vn.Method(vn.EWMA(decay=0.97), vn.Empirical(rule="hazen"), mean="constant"),
+        vn.Method("constant", "normal"),
+        vn.Method("garch", "t", fixed={"nu": 5}),
+        vn.Method(vn.GARCH(p=2, q=2), "gpd", mean="zero"),
+    ]
+    names = list(map(str, methods))
+    for comma in ",", ", ":
+        assert (
+            parse(["report", "x", "--output", "x", "--method", comma.join(names)]).methods == names
+        )
+    found = run("forecast prices.csv --window 500 --format json --method", names[2]).json()
+    assert found["method"] == names[2]
+
+
+def test_too_many_weights_are_refused_before_the_file_is_read(run):
+    weights = ",".join(f"a{i}=0.0003" for i in range(3001))
+    assert "may name 3,000 assets" in run(f"{REPORT} absent.csv --weights", weights).refusal()
+
+
+def test_a_gap_is_said_once(run, prices):
+    prices.drop(prices["2019-04":"2019-05"].index).to_csv("gap.csv")
+    assert run(f"{REPORT} gap.csv").err.count("a gap from") == 1
+
+
+def test_the_horizon_reaches_the_report(run, prices):
+    result = run("report prices.csv --output out.html --method vc --horizon 5")
+    assert result.out == f"{vn.report(prices, methods=['vc'], horizon=5)}\n"
+    assert "5-day" in page()

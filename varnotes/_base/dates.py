@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, worded
 
 # ruff: noqa: RUF001 (the Greek letters are meant)
 
@@ -165,7 +165,8 @@ def parse_dates(cells: dict[int, str], dayfirst: bool | None) -> list[dt.date]:
             if not 1677 < year < 2262:  # the range of pandas
                 raise ValueError
         except ValueError:
-            order = "" if known else f" with dayfirst={dayfirst}"
+            flag = "--day-first" if dayfirst else "--month-first"
+            order = "" if known else f" with {worded(f'dayfirst={dayfirst}', flag)}"
             raise InputError(f"{cells[line]!r} on line {line} is not a real date{order}") from None
     return dates
 
@@ -206,6 +207,7 @@ def _day_comes_first(pairs: dict[int, tuple[int, int]], cells: dict[int, str]) -
     if doubtful and not (first or second):
         raise InputError(
             f"{cells[doubtful]!r} on line {doubtful} could have the day or the month first, and no "
-            "row settles it; set dayfirst to True or False"
+            "row settles it; "
+            + worded("set dayfirst to True or False", "add --day-first or --month-first")
         )
     return not second

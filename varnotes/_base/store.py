@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, worded
 from varnotes._base.files import check_output, replace_file
 
 FORMAT, VERSION = "varnotes", 1
@@ -154,7 +154,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
             f"{path} is not a whole file written by .save(); for a table of losses and VaR, use "
-            "Forecast.from_frame(pandas.read_csv(file))"
+            + worded("Forecast.from_frame(pandas.read_csv(file))", "CSV, as --format csv writes it")
         )
     if document.get("version") != VERSION:
         raise InputError(

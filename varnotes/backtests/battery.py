@@ -162,7 +162,8 @@ def backtest(
                 rows.append((part, row))
                 if result.note:
                     nothing = " has nothing to go on" * math.isnan(result.pvalue)
-                    notes.append(f"{name}{nothing}: {result.note}.")
+                    note = result.note.replace("day", whole.frequency.unit)
+                    notes.append(f"{name}{nothing}: {note}.")
     levels = " and ".join(dict.fromkeys(percent(part.levels[0]) for part, _ in rows))
     key = f"{levels} VaR. Verdicts are at {percent(significance)}, by the finite-sample p-value."
     if (frequency := rows[0][0].frequency).unit != "day":

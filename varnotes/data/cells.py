@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from varnotes._base.dates import fold
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, option, worded
 
 MOST = {"bytes": 100_000_000, "lines": 2_000_000, "columns": 50_000, "cells": 20_000_000}
 
@@ -112,7 +112,8 @@ def find_decimal(cells: dict[int, str], others: Iterable[str], separator: str) -
         if not lead and not (separator == "," and point):
             raise InputError(
                 f"{cells[doubtful]!r} on line {doubtful} could be {readings[doubtful][0]:g} or "
-                f"{readings[doubtful][1]:g}, and no row settles it; set decimal to '.' or ','"
+                f"{readings[doubtful][1]:g}, and no row settles it; set {option('decimal')} to '.' "
+                "or ','"
             )
     return "," if lead < 0 else "."
 
@@ -122,7 +123,8 @@ def parse_numbers(cells: dict[int, str], decimal: str) -> list[float]:
     numbers = []
     for line, cell in cells.items():
         if (number := _value(cell, decimal)) is None:
-            raise InputError(f"{cell!r} on line {line} is not a number with decimal={decimal!r}")
+            mark = worded("decimal=", "--decimal ") + repr(decimal)
+            raise InputError(f"{cell!r} on line {line} is not a number with {mark}")
         numbers.append(number)
     return numbers
 

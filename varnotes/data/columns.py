@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from varnotes._base.dates import fold
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, option, worded
 from varnotes.data.cells import (
     ADJUSTED,
     CLOSE,
@@ -43,6 +43,13 @@ def listed(names: list[str]) -> str:
     """Names for a message."""
     rest = f" and {len(names) - 30:,} more" if len(names) > 30 else ""
     return ", ".join(repr(name[:60]) for name in names[:30]) + rest
+
+
+def choose_among(names: list[str]) -> str:
+    """The advice to name a series. A command that was given weights names its series by them."""
+    if option("column") == "column" and option("weights") == "--weights":
+        return f"set --weights to some of {listed(names)}"
+    return f"set {option('column')} to one of {listed(names)}"
 
 
 def key(name: str) -> str:
@@ -101,7 +108,10 @@ class Columns:
         else:
             matches, fault = self._by_key.get(key(wanted), []), f"no {self._what} under {wanted!r}"
         if not matches:
-            raise InputError(f"{fault}; set column to one of {listed(list(self._by_name))}")
+            advice = choose_among(list(self._by_name))
+            if fault == "no heading is that of a price":
+                advice += worded("", ", and add --returns if it holds returns")
+            raise InputError(f"{fault}; {advice}")
         least = min(c.rank for c in matches)
         best = [c for c in matches if c.rank == least]
         plain = all(map(is_plain, best[0].headings[:1]))

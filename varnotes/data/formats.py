@@ -17,7 +17,7 @@ from typing import Any, TypeAlias
 
 from varnotes._base.checks import as_choice
 from varnotes._base.dates import is_date, is_day, is_stamp
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, option, worded
 from varnotes.data.cells import MOST, UNKNOWN, Row, Stored, check_size, is_number, rank, sample
 
 _ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
@@ -42,7 +42,7 @@ def read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[list
     if re.match(r"\s*+<(!doctype|!--|\?xml|html|head|meta|style|body|div|table)", text, re.I):
         return _choose_sheet(_markup(text), sheet), ""
     if sheet is not None:
-        raise InputError("only a workbook has sheets; leave out sheet")
+        raise InputError(f"only a workbook has sheets; leave out {option('sheet')}")
     return _split_text(text)
 
 
@@ -94,7 +94,8 @@ def _decode(raw: bytes, encoding: str | None) -> str:
         text = raw.decode(encoding or _unicode_form(raw))
     except (LookupError, UnicodeError):
         if encoding:
-            raise InputError(f"cannot be read with encoding={encoding!r}") from None
+            name = worded("encoding=", "--encoding ") + repr(encoding)
+            raise InputError(f"cannot be read with {name}") from None
         text = raw.decode(_code_page(raw[:2000]), errors="replace")
     text = text.replace("\ufeff", "").removeprefix("ï»¿").rstrip("\x00\x1a")
     if len(re.findall(r"[\x00-\x08]", text[:2000])) > 3 or text.startswith("%PDF"):
@@ -269,7 +270,9 @@ def _choose_sheet(sheets: Sheets, wanted: str | None) -> list[Row]:
         return found[as_choice(wanted, found, "sheet")]
     dated = [name for name, rows in found.items() if sum(map(_priced, sample(rows))) > 1]
     if len(dated) > 1:
-        raise InputError(f"several sheets have dates; set sheet to one of {str(dated)[1:-1]}")
+        raise InputError(
+            f"several sheets have dates; set {option('sheet')} to one of {str(dated)[1:-1]}"
+        )
     return found[dated[0]] if dated else max(found.values(), key=len, default=[])
 
 

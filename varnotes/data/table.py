@@ -20,7 +20,7 @@ from varnotes.data.cells import (
     names_tickers,
     rank,
 )
-from varnotes.data.columns import Column, Columns, key, listed, spellings
+from varnotes.data.columns import Column, Columns, choose_among, key, spellings
 from varnotes.data.formats import read_rows
 from varnotes.data.layout import date_columns, header_and_body, is_undated, reshape
 
@@ -232,7 +232,7 @@ class Table:
 
 
 def _several(names: list[str]) -> InputError:
-    return InputError(f"holds several series; set column to one of {listed(names)}")
+    return InputError(f"holds several series; {choose_among(names)}")
 
 
 def _without_percent(cell: str) -> str:

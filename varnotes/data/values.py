@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.dates import fold, from_stamp, is_day, is_stamp, parse_dates
-from varnotes._base.errors import InputError
+from varnotes._base.errors import InputError, option, worded
 from varnotes._base.time import day, days
 from varnotes.data.cells import (
     Row,
@@ -79,8 +79,8 @@ class Values:
         """The rows that are not dated after ``end``. Later ones still help to read the dates."""
         if len(dates) and dates.min() > end:
             raise InputError(
-                f"no day is left up to {day(end)}; the data run from {day(dates.min())} to "
-                f"{day(dates.max())}"
+                f"no day is left {worded('up to', 'by --end')} {day(end)}; the data run from "
+                f"{day(dates.min())} to {day(dates.max())}"
             )
         cells = {r.line: r.cell(place.date) for r in place.rows if is_day(r.cell(place.date))}
         every = dict(zip(cells, parse_dates(cells, self._dayfirst), strict=True))
@@ -180,16 +180,16 @@ def _as_prices(found: pd.DataFrame) -> pd.Series:
         line, value, date = negative.iloc[0]
         many = len(negative) > len(found) / 4
         hint = (
-            "these look like returns, not prices"
+            "these look like returns, not prices" + worded("", "; add --returns")
             if many
             else (
-                "set end to an earlier day, or, since a log return needs positive prices, use the "
-                "differences of the prices in place of log returns"
+                f"set {option('end')} to an earlier day, or, since a log return needs positive "
+                "prices, use the differences of the prices in place of log returns"
             )
         )
         raise InputError(
-            f"the price on {day(date)} (line {line}) is negative: {value:g}; {hint} "
-            "(see read_returns)"
+            f"the price on {day(date)} (line {line}) is negative: {value:g}; {hint}"
+            + worded(" (see read_returns)", "")
         )
     found = found[found["value"] > 0]
     if found.empty:
@@ -203,7 +203,7 @@ def _as_returns(found: pd.DataFrame) -> pd.Series:
     if len(found) >= 20 and found["value"].min() > 0:
         raise InputError(
             f"all {len(found):,} values are positive, so they look like prices, not returns; "
-            "use read_prices"
+            + worded("use read_prices", "leave out --returns")
         )
     return _one_a_day(found, "return")
 
@@ -301,7 +301,17 @@ class Sheet(Values):
         ]
 
     def __contains__(self, heading: str) -> bool:
-        return fold(heading) in map(fold, self._headings)
+        return bool(self._find(heading))
+
+    def _find(self, heading: str) -> list[int]:
+        """The columns with this heading: as written or else spelled alike, on any row of them."""
+        rows = [self._headings, *(row.cells for row in self.table.header[1:])]
+        for spell in str, lambda name: "".join(fold(name).split()):
+            for cells in rows:
+                found = [j for j, name in enumerate(cells) if spell(name) == spell(heading)]
+                if found := [j for j in found if j != self._date]:
+                    return found
+        return []
 
     def numeric(self) -> list[str]:
         """The headings of the columns that hold numbers."""
@@ -317,22 +327,21 @@ class Sheet(Values):
         report(self._path, doubts + self._left_out(), "number")
         return dates.rename("date")
 
-    def words(self, heading: str, option: str) -> dict[int, str]:
-        """A column's cells by line. ``option`` is the one that names the column."""
-        found = [j for j, name in enumerate(self._headings) if name == heading]
-        found = found or [j for j, name in enumerate(self._headings) if fold(name) == fold(heading)]
+    def words(self, heading: str, flag: str) -> dict[int, str]:
+        """A column's cells by line. ``flag`` is the one that names the column."""
+        found = self._find(heading)
         if len(found) > 1:
             raise InputError(f"several columns are headed {heading!r}; rename all but one")
         if not found:
             raise InputError(
-                f"no column is headed {heading!r}; set {option} to one of {listed(self.numeric())}"
+                f"no column is headed {heading!r}; set {flag} to one of {listed(self.numeric())}"
             )
         return {row.line: row.cell(found[0]) for row in self._rows}
 
-    def numbers(self, heading: str, option: str) -> list[float]:
+    def numbers(self, heading: str, flag: str) -> list[float]:
         """A column's numbers, with NaN for an empty cell."""
         cells, values = {}, {}
-        for line, cell in self.words(heading, option).items():
+        for line, cell in self.words(heading, flag).items():
             values[line] = math.inf if cell.lower() == "inf" else math.nan
             if is_number(cell):
                 cells[line] = cell

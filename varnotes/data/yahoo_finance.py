@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.dates import Day, as_day
-from varnotes._base.errors import DownloadError, InputError, VarnotesError, warn
+from varnotes._base.errors import DownloadError, InputError, VarnotesError, warn, worded
 from varnotes._base.time import day, days
 from varnotes.data import cache
 from varnotes.data.cache import TIMEOUT, History, Unusable, offline
@@ -114,7 +114,8 @@ def _prices(
     dates = history.prices.index
     prices = history.prices["adjusted" if adjusted else "close"].loc[first:last].rename(symbol)
     if (prices < 0).any():
-        remedy = "set start after that" + (", or adjusted=False" if adjusted else "")
+        remedy = worded("", "in Python, call vn.yahoo and ") + "set start after that"
+        remedy += ", or adjusted=False" if adjusted else ""
         negative = days(prices.index[prices < 0][::-1])
         raise InputError(
             f"Yahoo's price of {symbol} is negative on {negative}; {remedy}. A series that is "
@@ -151,7 +152,8 @@ def _history(
         if kept and len(history.prices) < 0.9 * len(kept.prices):
             raise DownloadError(
                 f"Yahoo now has {len(history.prices):,} days of {symbol} where it had "
-                f"{len(kept.prices):,}; refresh=True takes them all the same"
+                f"{len(kept.prices):,}; {worded('', 'in Python, vn.yahoo with ')}refresh=True "
+                "takes them all the same"
             )
     except VarnotesError as error:
         if not kept or kept.prices.loc[first:last].empty:

@@ -135,7 +135,7 @@ def forecast_all(
     for label, model in models.items():
         try:
             if isinstance(model, Method):
-                figures, params = _by_engine(model, values, plan, fits)
+                figures, params = _by_engine(model, values, plan, fits, frequency.unit)
             else:
                 figures, params = _by_loop(model, series, plan, exog)
         except Exception as error:
@@ -155,13 +155,13 @@ def forecast_all(
 
 
 def _by_engine(
-    method: Method, returns: np.ndarray, plan: Plan, fits: dict[Any, Any]
+    method: Method, returns: np.ndarray, plan: Plan, fits: dict[Any, Any], unit: str
 ) -> tuple[Figures, pd.DataFrame]:
     """The figures and the parameters of a volatility times a tail."""
     problem, shortest = method._problem(), plan.window or int(plan.days[0])
     health.check_length(method, problem, shortest)
     if isinstance(method.tail, Empirical):
-        check_reach(shortest, max(plan.levels))
+        check_reach(shortest, max(plan.levels), f"{unit}s")
     parts = (p if is_built_in(type(p)) else id(p) for p in (problem.volatility, problem.density))
     likelihood = *parts, method.mean, frozenset(problem.held.items())
     if likelihood not in fits:  # the problem is kept too, so that no other object gets its id

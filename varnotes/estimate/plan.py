@@ -80,7 +80,8 @@ def first_day(index: pd.Index, window: int | None, start: Any) -> int:
     needed = window or (_FIRST_WINDOW if start is None else 2)
     if needed > len(index):
         remedy = f"an earlier first forecast, with {option('start')}"
-        remedy = f"a shorter {option('window')}" if window else remedy
+        halves = [f", such as {n}" for n in (500, 250, 120, 60, 30) if 2 * n <= len(index)]
+        remedy = f"a shorter {option('window')}{''.join(halves[:1])}" if window else remedy
         raise InputError(
             f"the window of {frequency_of(index)._count(needed)} is longer than the "
             f"{len(index):,} returns; use more data or {remedy}"
