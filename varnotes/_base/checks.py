@@ -24,7 +24,9 @@ LIMITS = {
     "horizon": 2_500,
     "replications": 100_000,
     "assets": 3_000,
-    "prices": 20_000_000,
+    "a simulation's horizon": 1_000_000,
+    "paths times horizon": 1_000_000_000,
+    "assets times days": 20_000_000,
 }
 
 

@@ -8,7 +8,6 @@ from varnotes._base.checks import SIGNS, Array
 from varnotes._base.errors import InputError, option, warn
 from varnotes._fast.outlook import Outlook
 from varnotes._fast.problem import Problem
-from varnotes.models.garch import Constant
 
 OK = "ok"
 ILL_POSED = "ill-posed: over a quarter of the window's returns are zero"
@@ -27,6 +26,11 @@ _REMEDIES = {
 _FEWEST, _ADVISED = 30, 250  # days for a fit by likelihood
 
 
+def _estimates_memory(problem: Problem) -> bool:
+    """Whether the data decide how the variance responds to a shock, and not the user."""
+    return bool(set(problem.free) & set(problem.names[3 : problem.split]))
+
+
 def check_length(method: Any, problem: Problem, days: int) -> None:
     """Refuse too few days, and warn of a number from which a recursion is poorly estimated."""
     least = max(_FEWEST, 2 * len(problem.free)) if problem.searches else 2 + 2 * problem.lost
@@ -36,7 +40,7 @@ def check_length(method: Any, problem: Problem, days: int) -> None:
             f"more data or a longer {option('window')}"
         )
     problem.tail._check(days - problem.lost)
-    if days < _ADVISED and set(problem.free) & set(problem.names[3 : problem.split]):
+    if days < _ADVISED and _estimates_memory(problem):
         warn(
             f"{days} returns are too few for a reliable fit of {method}; use at least {_ADVISED} "
             "and better 1,000, or the ewma volatility, which has nothing to estimate"
@@ -92,7 +96,7 @@ def doubts(
     return {
         INFINITE_ES: np.isinf(es),
         ABSURD_ES: np.isfinite(es) & (es > 75 * sd) & (sd > 0),
-        DEAF: deaf & (not isinstance(problem.volatility, Constant)),
+        DEAF: deaf & _estimates_memory(problem),
     }
 
 

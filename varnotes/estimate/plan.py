@@ -66,7 +66,7 @@ def make_plan(
     if paths is None and horizon > 1 and scaling == "paths":
         paths = max(_PATHS, round(10 / (1 - max(levels))))
     if paths is not None:
-        as_paths(paths, max(levels))
+        as_count(as_paths(paths, max(levels)) * horizon, "paths times horizon")
     first = first_day(index, window, start)
     known = np.arange(first, len(index) - horizon + 1, 1 if overlap else horizon, dtype=np.int64)
     days = np.append(known, len(index))

@@ -102,7 +102,9 @@ class Simulation(Printed):
 
 def _size(paths: int, horizon: int, seed: int) -> tuple[int, int]:
     as_count(seed, "seed", least=0)
-    return as_count(paths, "paths"), as_count(horizon, "horizon")
+    size = as_count(paths, "paths"), as_count(horizon, "a simulation's horizon")
+    as_count(size[0] * size[1], "paths times horizon")
+    return size
 
 
 def simulate(fit: Fit, horizon: int = 1, *, paths: int = 10_000, seed: int = 0) -> Simulation:

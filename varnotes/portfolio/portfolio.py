@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from varnotes._base.checks import LIMITS, Data, as_choice, as_count, as_fraction, as_level
+from varnotes._base.checks import Data, as_choice, as_count, as_fraction, as_level
 from varnotes._base.display import Printed, Summary
 from varnotes._base.errors import InputError, option, warn, worded
 from varnotes._base.losses import mark_losses
@@ -74,11 +74,7 @@ class Portfolio(Printed):
             table = table.tz_localize(None) if hasattr(table.index, "tz") else table
         else:
             table = side_by_side({name: columns[name] for name in amounts.index})
-        if table.size > LIMITS["prices"]:
-            raise InputError(
-                f"assets times days must be at most {LIMITS['prices']:,}, not {table.size:,}; "
-                "leave out the oldest prices"
-            )
+        as_count(table.size, "assets times days", least=0)
         self._aligned = align(table)
         self.prices, self.frequency = self._aligned.prices, self._aligned.frequency
         self.date = self.prices.index[-1]
