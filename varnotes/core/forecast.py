@@ -220,7 +220,7 @@ class Forecast(Printed, Saved):
     def _summary(self) -> Summary:
         index, count = self.params.index, self.frequency._count
         title = f"{self.horizon}-{self.frequency.unit} VaR" + f" of {self.name}" * bool(self.name)
-        facts = f"{len(index):,} forecasts"
+        facts = f"{len(index):,} forecast{'s' * (len(index) != 1)}"
         facts += f", {day(index[0])} to {day(index[-1])}" if len(index) else ""
         if self.window or not isinstance(self.method, str):
             facts += (
