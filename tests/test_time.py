@@ -252,8 +252,11 @@ def test_a_series_that_trades_at_weekends_is_named(pair):
 
 
 def test_ordinary_holidays_raise_no_alarm(pair, shared):
-    golden_week = pair.drop(pair["2019-04-29":"2019-05-06"].index)["KO"]
-    vn.Portfolio({"AAPL": pair["AAPL"], "KO": golden_week[:-1]})
+    golden_week = pair["KO"].drop(pair["2019-04-29":"2019-05-06"].index)
+    with pytest.warns(vn.VarnotesWarning, match="KO has no price from 2019-04-29"):
+        vn.Portfolio({"AAPL": pair["AAPL"], "KO": golden_week})  # in that one year it is a hole
+    yearly = golden_week[(golden_week.index.month != 5) | ~golden_week.index.day.isin([3, 4, 5])]
+    vn.Portfolio({"AAPL": pair["AAPL"], "KO": yearly[:-1]})
     names = ["dax", "ftse100", "sp500", "cac40", "omxs30", "nasdaq"]
     book = vn.Portfolio({name: vn.fetch(name)["1995":"2016"] for name in names})
     assert len(book.returns) == len(book.prices) - 1 > 5000

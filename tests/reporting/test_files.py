@@ -18,7 +18,8 @@ def old(tmp_path):
     return path
 
 
-def test_a_page_is_replaced_through_a_link_and_keeps_its_permissions(quick, prices, old):
+def test_a_page_is_replaced_through_a_link_and_keeps_its_permissions(quick, prices, old, need):
+    need(os.name == "posix", "Windows has no such permissions, and restricts links")
     old.chmod(0o640)
     (link := old.with_name("link.html")).symlink_to(old)
     report = quick(prices[-200:], link)
@@ -45,7 +46,8 @@ def test_a_failed_write_leaves_the_old_page(quick, prices, old, monkeypatch, fai
 
 
 @pytest.mark.parametrize("link", [None, os.symlink, os.link])
-def test_the_input_is_never_overwritten(quick, prices, tmp_path, link):
+def test_the_input_is_never_overwritten(quick, prices, tmp_path, link, need):
+    need(os.name == "posix" or link is not os.symlink, "Windows restricts symbolic links")
     source = output = tmp_path / "prices.html"
     prices[-200:].to_csv(source)
     before = source.read_bytes()

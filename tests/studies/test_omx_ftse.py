@@ -88,7 +88,9 @@ def ledger():
 
 def test_the_published_file_is_the_texts_tables_cell_for_cell(shared):
     stored = pd.read_csv(PUBLISHED / "omx-ftse.csv", dtype=str, keep_default_na=False)
-    assert stored.to_dict() == extract((shared / "studies/omx-ftse.txt").read_text()).to_dict()
+    assert (
+        stored.to_dict() == extract((shared / "studies/omx-ftse.txt").read_text("utf-8")).to_dict()
+    )
 
 
 def test_the_three_changed_dates_turn_our_omx_closes_into_the_exchanges(shared):

@@ -19,11 +19,12 @@ from varnotes._base.time import (
     long_steps,
     unevenness,
 )
+from varnotes.data.suspects import Finding
 
 #: The most weekdays on end that a market closes for, outside the seasons below.
 _HOLIDAY = 4
-#: Some markets close for up to nine at the new year, the lunar new year, in May and in October.
-_LONG_HOLIDAY, _SEASONS = 9, [(1223, 1231), (101, 110), (118, 227), (427, 508), (927, 1010)]
+#: Some close for up to nine at the new year, the lunar new year, in May or in October, each year.
+_LONG_HOLIDAY, _SEASONS = 9, [(1223, 110), (118, 227), (427, 508), (927, 1010)]
 #: Beyond this share of the days, holidays do not explain those that a series lacks.
 _OFTEN = 0.1
 #: Days on end without a change of price: at the end of a series, and anywhere in it.
@@ -117,7 +118,7 @@ class Aligned(NamedTuple):
     sound: np.ndarray
     frequency: Frequency
     dropped: int
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Finding, ...] = ()
 
     def returns(self, last: int | None = None) -> pd.DataFrame:
         """The log returns over the sound steps: all, or the last so many."""
@@ -156,93 +157,103 @@ def align(table: pd.DataFrame) -> Aligned:
         doubts += [] if doubts else _gaps(dates[complete], frequency)
     if doubts:
         rest = [f"and {len(doubts) - 4:,} more of the kind"] * (len(doubts) > 4)
-        warn("; ".join(doubts[:4] + rest))
+        warn("; ".join([*doubts[:4], *rest]))
     return Aligned(prices, sound, frequency, int((~complete).sum()), tuple(doubts))
 
 
-def _gaps(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
+def _gaps(dates: pd.DatetimeIndex, frequency: Frequency) -> list[Finding]:
     """Days that every series lacks. The loss over a closure is real, so its return is kept."""
     if doubt := unevenness(dates, frequency):
-        return [f"the prices {doubt}"]
+        return [Finding.of("gap", f"the prices {doubt}")]
     long = np.flatnonzero(long_steps(dates, frequency)).tolist()
     if not long or len(dates) <= 5:
         return []
     gaps = days(f"{day(dates[i])} to {day(dates[i + 1])}" for i in long)
-    return [f"the prices have a gap from {gaps}, whose return counts as one {frequency.unit}'s"]
+    text = f"the prices have a gap from {gaps}, whose return counts as one {frequency.unit}'s"
+    return [Finding.of("gap", text)]
 
 
-def _spans(names: pd.Index, dates: pd.DatetimeIndex, known: np.ndarray) -> list[str]:
+def _spans(names: pd.Index, dates: pd.DatetimeIndex, known: np.ndarray) -> list[Finding]:
     """A series that begins much later than the others, or that has stopped."""
     firsts, lasts = known.argmax(axis=0), len(known) - 1 - known[::-1].argmax(axis=0)
     complete, doubts = np.flatnonzero(known.all(axis=1)), []
     late, early, longest = int(firsts.argmax()), int(lasts.argmin()), int(known.sum(axis=0).max())
     if firsts[late] > len(known) / 2 and len(complete) < 1250 and longest > 20:
-        doubts.append(
+        text = (
             f"the prices of {names[late]} begin on {day(dates[firsts[late]])}, which leaves "
             f"{len(complete) - 1:,} returns where another series has {longest - 1:,}"
         )
-    if (dates[lasts[early] + 1 :].day_of_week < 5).sum() > 2:
-        doubts.append(
+        doubts.append(Finding.of("late", text))
+    if len(pd.bdate_range(dates[lasts[early]] + pd.Timedelta(days=1), dates[-1])) > 2:
+        text = (
             f"the prices of {names[early]} end on {day(dates[lasts[early]])} and others run to "
             f"{day(dates[-1])}, so all are cut there and valued on {day(dates[complete[-1]])}"
         )
+        doubts.append(Finding.of("stopped", text))
     return doubts
 
 
 def _holes(
     names: pd.Index, dates: pd.DatetimeIndex, known: np.ndarray, sound: np.ndarray
-) -> list[str]:
+) -> list[Finding]:
     """Days that a series lacks while others trade. Marks the steps across a hole as not sound."""
     complete = np.flatnonzero(known.all(axis=1))
     inside = slice(complete[0], complete[-1] + 1)
     dates, known, complete = dates[inside], known[inside], complete - complete[0]
-    kinds = {
-        j: frequency_of(dates[known[:, j]]) for j in np.flatnonzero(~known.all(axis=0)).tolist()
-    }
     fullest = int(known.sum(axis=0).argmax())
     finest, joint = frequency_of(dates[known[:, fullest]]), frequency_of(dates[complete])
     doubts, dropped = [], f"{len(dates) - len(complete):,} of {len(dates):,} days are dropped"
-    if finest.unit == "day" and finest.per_year > 1.15 * joint.per_year and joint == Frequency():
-        doubts.append(
+    daily = finest.unit == "day"
+    if daily and finest.per_year > 1.15 * joint.per_year and joint == Frequency():
+        text = (
             f"{names[fullest]} trades at weekends and others do not, so {dropped} and its return "
             "on a Monday covers three days; to keep them, take its returns alone"
         )
-    weekday, season = dates.day_of_week < 5, np.zeros(len(dates), bool)
-    for first, last in _SEASONS:
-        season |= (100 * dates.month + dates.day >= first) & (100 * dates.month + dates.day <= last)
-    for j, kind in kinds.items():
-        if kind.unit != finest.unit:
-            return [
-                f"{names[j]} has about {kind.per_year:,} prices a year and {names[fullest]} "
+        doubts.append(Finding.of("weekends", text))
+    counted = dates.day_of_week < 5 if daily else np.ones(len(dates), bool)
+    for j in np.flatnonzero(~known.all(axis=0)).tolist():
+        if (own := frequency_of(dates[known[:, j]])).unit != finest.unit:
+            text = (
+                f"{names[j]} has about {own.per_year:,} prices a year and {names[fullest]} "
                 f"{finest.per_year:,}, so {dropped} and each return covers more than one; "
                 "use series of one frequency"
-            ]
-        counted = weekday if finest.unit == "day" else np.ones(len(dates), bool)
-        lacking, holes = ~known[:, j] & counted, []
+            )
+            return [Finding.of("mixed", text)]
+        lacking = ~known[:, j] & counted
         runs = np.flatnonzero(np.diff(np.r_[True, known[:, j], True])).reshape(-1, 2)
-        for first, after in runs[
-            runs[:, 1] - runs[:, 0] > (_HOLIDAY if finest.unit == "day" else 0)
-        ]:
-            allowed = _LONG_HOLIDAY if season[first:after].all() else _HOLIDAY
-            if lacking[first:after].sum() > allowed * (finest.unit == "day"):
-                holes.append(f"{day(dates[first])} to {day(dates[after - 1])}")
-                sound[complete.searchsorted(first) - 1] = lacking[first:after] = False
-        if holes:
-            doubts.append(
-                f"{names[j]} has no price from {days(holes, 3)}, which is too long for a holiday, "
+        holes = runs[~_holidays(dates, runs, lacking)] if daily else runs
+        for first, after in holes:
+            sound[complete.searchsorted(first) - 1] = lacking[first:after] = False
+        if len(holes):
+            spans = days((f"{day(dates[a])} to {day(dates[b - 1])}" for a, b in holes), 3)
+            text = (
+                f"{names[j]} has no price from {spans}, which is too long for a holiday, "
                 "so what all the series did on those days is left out"
             )
+            doubts.append(Finding.of("hole", text, dates[holes[:, 1]]))
         if lacking.sum() > 2 + _OFTEN * counted.sum():
-            doubts.append(
+            text = (
                 f"{names[j]} lacks {lacking.sum():,} days that others have, which is more than "
                 f"holidays explain, so {dropped} and many returns cover more than one"
             )
+            doubts.append(Finding.of("sparse", text))
     if not sound.any():
         raise InputError("; ".join([*doubts, "no return is left"]))
     return doubts
 
 
-def _stale(names: pd.Index, dates: pd.DatetimeIndex, values: Array) -> list[str]:
+def _holidays(dates: pd.DatetimeIndex, runs: np.ndarray, lacking: np.ndarray) -> np.ndarray:
+    """Which runs of missing days are short, or come at a time of year when the market closes."""
+    lengths = np.diff(np.r_[0, lacking.cumsum()][runs]).ravel()
+    holiday = lengths <= _HOLIDAY
+    ends = (100 * dates.month + dates.day).to_numpy()[runs - [0, 1]]  # such as 1224
+    for first, last in _SEASONS:
+        in_season = ((ends - first) % 1300 <= (last - first) % 1300).all(axis=1) & (lengths > 1)
+        holiday |= in_season & (lengths <= _LONG_HOLIDAY) & (in_season.sum() > 1)
+    return holiday
+
+
+def _stale(names: pd.Index, dates: pd.DatetimeIndex, values: Array) -> list[Finding]:
     """A price that is repeated while the others move. One that never moves is cash."""
     doubts, same = [], values[1:] == values[:-1]
     for j in np.flatnonzero((same.sum(axis=0) >= _STALE_NOW) & ~same.all(axis=0)).tolist():
@@ -253,8 +264,9 @@ def _stale(names: pd.Index, dates: pd.DatetimeIndex, values: Array) -> list[str]
         least = np.where(runs[:, 1] == len(same), _STALE_NOW, _STALE)
         if len(odd := runs[(lengths >= least) & (usual < 0.1)]):
             spans = days((f"{day(dates[a])} to {day(dates[b])}" for a, b in odd), 3)
-            doubts.append(
+            text = (
                 f"the price of {names[j]} does not move from {spans}; if its feed had stopped, "
                 "the risk is understated"
             )
+            doubts.append(Finding.of("stale", text))
     return doubts

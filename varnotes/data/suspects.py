@@ -1,6 +1,7 @@
 """Prices that can be read but deserve a second look."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,12 +32,19 @@ _PHRASES = {
 class Finding(str):
     """A phrase about one kind of fault in a series.
 
-    ``kind`` is "jump", "adjustment", "stale" or "gap". ``dates`` ascend, with one for each case:
-    the day of a jump, the last day of a stale run, or the day on which prices resume after a gap.
+    ``kind`` is "jump", "adjustment", "stale" or "gap", or one of the kinds that ``align`` adds.
+    ``dates`` ascend, with one for each case: the day of a jump, the last day of a stale run, or the
+    day on which prices resume after a gap or a hole.
     """
 
     kind: str
     dates: pd.DatetimeIndex
+
+    @classmethod
+    def of(cls, kind: str, text: str, dates: Any = ()) -> "Finding":
+        finding = cls(text)
+        finding.kind, finding.dates = kind, pd.DatetimeIndex(dates)
+        return finding
 
 
 class Doubts(str):
@@ -80,9 +88,8 @@ def suspects(prices: pd.Series, close: pd.Series | None = None) -> list[Finding]
 def _finding(kind: str, cases: dict[int, str], dates: pd.DatetimeIndex) -> Finding:
     """Name the last five cases, since the latest matter most to a forecast."""
     rest = f" and {len(cases) - 5:,} earlier" if len(cases) > 5 else ""
-    finding = Finding(f"{_PHRASES[kind]} {', '.join(list(cases.values())[-5:])}{rest}")
-    finding.kind, finding.dates = kind, dates[list(cases)]
-    return finding
+    text = f"{_PHRASES[kind]} {', '.join(list(cases.values())[-5:])}{rest}"
+    return Finding.of(kind, text, dates[list(cases)])
 
 
 def largest_moves(moves: np.ndarray) -> np.ndarray:

@@ -36,19 +36,17 @@ _KINDS = {
         "Its return counts as one period's. If the market was open, get the missing prices",
     ),
 }
-#: Warnings that are about the days which they list, and no others.
-_DATED = re.compile("text in place of|days left out|has no price from|a code for none")
-#: Warnings that describe the portfolio, and cast no doubt on its prices.
-_HARMLESS = re.compile("^the weights add up to| trades at weekends and others do not")
-#: The short names of the other warnings, by their words.
-_NAMES = {
-    "has no price from| lacks ": "missing prices",
-    "begin on": "an asset with a short history",
-    " end on ": "prices that stop early",
-    " prices a year and ": "mixed frequencies",
-    "several currencies": "mixed currencies",
-    "": "entries that may be wrong",
+#: The short names of what joining several series can find. Stale prices and gaps are as above.
+_JOINING = {
+    "hole": "missing prices",
+    "sparse": "missing prices",
+    "late": "an asset with a short history",
+    "stopped": "prices that stop early",
+    "mixed": "mixed frequencies",
+    "weekends": "",  # which describes the portfolio, and casts no doubt on its prices
 }
+#: The reader's warnings that are about the days which they list, and no others.
+_DATED = re.compile("text in place of|days left out|a code for none")
 #: Yearly volatilities in per cent. An asset below the first is cash. Returns below the second
 #: may be decimals that were declared as per cent.
 _CASH, _CALMEST = 1.0, 1.5
@@ -67,15 +65,14 @@ def check(subject: Subject, since: pd.Timestamp, source: str | None) -> list[Dou
     used, frequency, aligned = subject.returns[since:], subject.frequency, subject.aligned
     texts = [text for message in subject.heard for text in _unstructured(message, source)]
     uneven = unevenness(subject.returns.index, frequency) if subject.horizon == 1 else ""
-    # Stale prices, gaps and uneven steps are found again below, with their dates.
-    again = re.compile("does not move from|^the prices (have a gap|skip days|change their spacing)")
-    joining = [text for text in (aligned.doubts if aligned else ()) if not again.search(text)]
-    if any(" prices a year and " in text for text in joining):  # so the sparser one ends early
-        joining = [text for text in joining if " and others run to " not in text]
-    doubts = [
-        Doubt(text, _counts(text, since), _name(text)) for text in dict.fromkeys(texts + joining)
-    ]
-    if uneven and not any(re.search("each return covers|many returns cover", t) for t in joining):
+    doubts = [_heard(text, since) for text in dict.fromkeys(texts)]
+    joining = [found for found in (aligned.doubts if aligned else ()) if found.kind in _JOINING]
+    kinds = {found.kind for found in joining}
+    for found in joining:
+        if found.kind != "stopped" or "mixed" not in kinds:  # a sparser series ends early
+            recent = found.dates.empty or found.dates[-1] >= since
+            doubts.append(Doubt(found, recent and found.kind != "weekends", _JOINING[found.kind]))
+    if uneven and not kinds & {"mixed", "sparse"}:
         counts = bool(unevenness(used.index, frequency))
         doubts.append(Doubt(f"the dates {uneven}", counts, "uneven dates"))
 
@@ -103,15 +100,17 @@ def _unstructured(message: str, source: str | None) -> list[str]:
     return [f"{whose}: " * bool(whose) + f"check {part}" for part in rest]
 
 
-def _name(text: str) -> str:
-    return next(name for words, name in _NAMES.items() if re.search(words, text))
-
-
-def _counts(text: str, since: pd.Timestamp) -> bool:
+def _heard(text: str, since: pd.Timestamp) -> Doubt:
+    """Any other warning. One about the weights describes the portfolio, and is no doubt."""
     dates = re.findall(r"\d{4}-\d\d-\d\d", text)
-    if dates and _DATED.search(text) and not re.search(r"\d more", text):
-        return bool(max(dates) >= day(since))
-    return not _HARMLESS.search(text)
+    old = (
+        dates
+        and _DATED.search(text)
+        and not re.search(r"\d more", text)
+        and max(dates) < day(since)
+    )
+    kind = "mixed currencies" if "several currencies" in text else "entries that may be wrong"
+    return Doubt(text, not (old or text.startswith("the weights add up to")), kind)
 
 
 def _findings(subject: Subject, said: str, gaps: bool) -> Iterator[tuple[str, str, dict[Any, str]]]:
