@@ -23,6 +23,8 @@ LABELS = {
     "european": lambda d: d.strftime("%d.%m.%y"),
     "named months": lambda d: d.strftime("%b %d, %Y"),
     "digits as text": lambda d: d.strftime("%Y%m%d"),
+    "day first, no marks": lambda d: d.strftime("%d%m%Y").astype(int),
+    "to the second": lambda d: d.strftime("%Y%m%d160000").astype("int64"),
     "integers": lambda d: d.strftime("%Y%m%d").astype(int),
     "floats": lambda d: d.strftime("%Y%m%d").astype(float),
     "nullable": lambda d: d.strftime("%Y%m%d").astype(int).astype("Int64"),
@@ -277,3 +279,62 @@ def test_currencies_are_not_added_up(pair):
         with pytest.raises(vn.InputError, match="AAPL in USD, KO in EUR"):
             vn.Portfolio(given, holdings=[1, 1])
     assert vn.Portfolio(prices, {"KO": 1}).value == 1
+
+
+@pytest.mark.parametrize(
+    ("rule", "write"),
+    [
+        ("ME", lambda d: d.strftime("%b-%y")),
+        ("ME", lambda d: d.strftime("%Y%m")),
+        ("ME", lambda d: d.strftime("%Y%m").astype(int)),
+        ("QE", lambda d: d.to_period("Q").astype(str)),
+        ("QE", lambda d: d.to_period("Q").strftime("Q%q %Y")),
+        ("W", lambda d: d.strftime("%G-W%V")),
+        ("W", lambda d: d.to_period("W").astype(str)),
+    ],
+)
+def test_weeks_months_and_quarters_as_text(sp500, rule, write):
+    r = sp500.resample(rule).sum()
+    with pytest.warns(vn.VarnotesWarning, match="not in order"):
+        fit = vn.fit(r.set_axis(write(r.index))[::-1], "riskmetrics")
+    expected = vn.fit(r, "riskmetrics")
+    assert (fit.var(), fit.frequency) == (expected.var(), expected.frequency)
+    with pytest.warns(vn.VarnotesWarning, match="cannot be read"):
+        vn.fit(r.set_axis([f"{d.year} no. {d.day_of_year}" for d in r.index]), "vc")
+
+
+@pytest.mark.parametrize("heading", ["date", "Day", "Unnamed: 0"])
+def test_a_tables_dates_are_found_under_any_heading(sp500, heading):
+    f = made(sp500[-700:])
+    table = f.to_frame().rename_axis(heading).reset_index().astype({heading: str})
+    with pytest.warns(vn.VarnotesWarning, match="not in order"):
+        charge = vn.capital_charge(table[::-1].reset_index(drop=True))
+    assert_allclose(charge["charge"], vn.capital_charge(f)["charge"])
+
+
+def test_stale_prices_and_holes_in_other_forms(pair):
+    def carried(kept):
+        return pair.assign(KO=pair["KO"].where(kept)).ffill()
+
+    twice = ~pair.index.year.isin([2019, 2022])
+    for call, words in [
+        (lambda: vn.Portfolio(carried(twice)), "KO does not move"),
+        (lambda: vn.Portfolio(carried(twice)["KO"]), "KO does not move"),
+        (lambda: vn.Portfolio(carried(np.arange(len(pair)) % 5 == 0)), "KO is unchanged on 8"),
+        (lambda: made(vn.log_returns(carried(pair.index < "2022-12")["KO"])), "zero from 2022-12"),
+        (
+            lambda: vn.Portfolio(
+                pair.assign(KO=pair["KO"].where(pair.index.year != 2020)).to_numpy()
+            ),
+            "253 rows",
+        ),
+    ]:
+        with pytest.warns(vn.VarnotesWarning, match=words):
+            call()
+
+
+def test_what_needs_no_order_takes_pooled_and_reversed_data(pair):
+    pooled = vn.log_returns(pair).stack()
+    for call in (lambda x: vn.jarque_bera(x).statistic, lambda x: vn.GPD().fit(x).var()):
+        assert call(pooled) == call(pooled.to_numpy())
+        assert call(pooled[:, "KO"][::-1]) == pytest.approx(call(pooled[:, "KO"]))

@@ -12,7 +12,7 @@ import pytest
 
 import varnotes as vn
 from varnotes.apps import studies
-from varnotes.apps.reporting import USUAL
+from varnotes.apps.reporting.analysis import USUAL
 from varnotes.cli import commands
 from varnotes.cli.flags import COMMANDS
 

@@ -170,6 +170,8 @@ def test_exog_is_never_ignored_or_misplaced(y):
         (uses, y, y.to_numpy()[1:], "give one for each"),
         (uses, y, y.reset_index(drop=True), "dates to both"),
         (uses, y[::-1], y[::-1].to_numpy(), "not in order of date"),
+        (uses, {"a": y[::-1]}, y[::-1].to_numpy(), "not in order of date"),
+        (uses, y, 3, "a series or a table"),
     ]:
         with pytest.raises(vn.InputError, match=words), warnings.catch_warnings(action="ignore"):
             vn.forecast(returns, method, window=400, exog=exog)
@@ -181,3 +183,14 @@ def test_a_partial_function_is_labelled_with_its_options(y):
 
     table = vn.compare(y, [partial(padded, factor=f) for f in (1, 2)], window=400, scores=[])
     assert list(table.index) == ["padded(factor=1)", "padded(factor=2)"]
+
+
+def test_what_a_model_remembers_never_comes_from_a_later_day(y):
+    worst = [0.0]
+
+    def remembers(window, level):
+        worst[0] = max(worst[0], -window.min())
+        return worst[0]
+
+    forecast = vn.forecast(y, remembers, [0.95, 0.99], window=250).select(0.99)
+    assert_array_equal(forecast.var, (-y).cummax().shift().iloc[250:])

@@ -211,3 +211,40 @@ def test_the_examples_in_the_contributors_guide(y):
     p = fit.params
     assert fit.persistence == pytest.approx(p["alpha"] * (1 + p["gamma"] ** 2) + p["beta"], 0.02)
     assert fit.tail().var(0.99) == pytest.approx(stats.logistic.ppf(0.99) * 3**0.5 / np.pi)
+
+
+@pytest.mark.parametrize(
+    "logpdf",
+    [
+        lambda self, z, nu: stats.t.logpdf(z, nu),
+        lambda self, z, nu: -(nu + 1) / 2 * np.log1p(z**2 / (nu - 2)),
+        lambda self, z, nu: stats.gumbel_r.logpdf(z, -0.45, 0.78),
+    ],
+)
+def test_a_density_must_agree_with_its_quantile(y, logpdf):
+    with pytest.raises(vn.InputError, match="whole log-density of the return"):
+        vn.fit(y, vn.Method("garch", type("Slip", (MyT,), {"logpdf": logpdf})()))
+
+
+def test_a_floor_in_a_recursion_without_parameters_is_in_the_returns_unit(y):
+    class Floored(vn.Volatility):
+        def next_variance(self, shock, variance):
+            return max(0.06 * shock**2 + 0.94 * variance, 0.01**2)
+
+    assert vn.fit(y, vn.Method(Floored(), "t")).volatility.min() == pytest.approx(0.01)
+
+
+def test_a_saved_fit_keeps_its_settings_or_is_refused(y, tmp_path):
+    class Hidden(vn.Volatility):
+        def __init__(self, decay=0.94):
+            self._news = 1 - decay
+
+        def next_variance(self, shock, variance):
+            return variance + self._news * (shock**2 - variance)
+
+    fit = vn.fit(y, vn.Method(Hidden(0.99)))
+    fit.save(tmp_path / "fit.json")
+    assert vn.load(tmp_path / "fit.json").var() == fit.var()
+    Hidden.next_variance = lambda self, shock, variance: variance
+    with pytest.raises(vn.InputError, match="its class has changed"):
+        vn.load(tmp_path / "fit.json")

@@ -71,6 +71,13 @@ def test_anyone_can_construct_a_forecast(y):
     assert own.tomorrow.loc[0.95].tolist() == [2, 3, "ok"]
     assert own.plot().get_title(loc="left") == "desk"
     assert vn.compare([own, made])["pinball"].nunique() == 1
+    assert vn.Forecast.join([own, vn.forecast(y, "hs")]).method == "desk and hs"
+    assert vn.Forecast(-y, made.var, es=made.es * np.nan).es.isna().all()
+    ten = vn.forecast(y, "vc", **KINDS["apart"])
+    again = vn.Forecast(ten.loss, ten.var)
+    assert (again.horizon, again.overlap) == (10, False)
+    theirs = made.to_frame().assign(side="buy", horizon="1d")
+    assert vn.backtest(theirs, tests="kupiec").equals(vn.backtest(made, tests="kupiec"))
     with pytest.raises(vn.InputError, match="each level once"):
         vn.Forecast.join([own, made])
 

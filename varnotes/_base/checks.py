@@ -11,7 +11,15 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from varnotes._base.errors import InputError, option, warn, worded
-from varnotes._base.time import Frequency, days, frequency_of, in_order, unevenness
+from varnotes._base.time import (
+    Frequency,
+    day,
+    days,
+    frequency_of,
+    in_order,
+    newest_first,
+    unevenness,
+)
 
 Array: TypeAlias = NDArray[np.float64]
 Data: TypeAlias = pd.Series | pd.DataFrame | ArrayLike
@@ -35,8 +43,14 @@ def percent(level: float) -> str:
     return f"{100 * level:.6g}%"
 
 
-def as_series(data: Data, what: str) -> pd.Series:
-    """One finite float series in time order. Missing values at the start are dropped."""
+def as_series(data: Data, what: str, *, pooled: bool = False) -> pd.Series:
+    """One finite float series in time order. Missing values at the start are dropped.
+
+    If it is ``pooled``, its order is no matter, and it may hold several series.
+    """
+    index = getattr(data, "index", None)
+    if pooled and (isinstance(index, pd.MultiIndex) or newest_first(index)):
+        data = as_numbers(data, what).reset_index(drop=True)
     if isinstance(data, pd.Series) and len(data) and data.dtype in (float, bool):
         index = data.index  # the usual case, quickly, since each test of a battery asks again
         plain = isinstance(index.dtype, np.dtype) and index.dtype.kind in "Mi"
@@ -95,6 +109,12 @@ def as_history(data: Data) -> tuple[pd.Series, Frequency]:
     frequency = frequency_of(returns.index)
     if doubt := unevenness(returns.index, frequency):
         warn(f"the returns {doubt}")
+    moves = np.flatnonzero(returns.to_numpy())
+    if len(moves) and len(returns) - moves[-1] > 5 and len(moves) > 0.9 * moves[-1]:
+        warn(
+            f"the returns are zero from {day(returns.index[moves[-1] + 1])} on; if the feed had "
+            "stopped, the risk is understated, so leave those days out"
+        )
     return returns, frequency
 
 

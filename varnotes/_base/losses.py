@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from varnotes._base.checks import Array, Data, as_choice, as_level, as_numbers, as_series
 from varnotes._base.errors import InputError, collected, option, warn, worded
-from varnotes._base.time import as_dates, day, days, in_order, steps
+from varnotes._base.time import as_dates, day, days, in_order, is_dated, newest_first, steps
 
 Hits: TypeAlias = NDArray[np.bool_]
 _Data = TypeVar("_Data", pd.Series, pd.DataFrame)
@@ -112,14 +112,6 @@ def match(first: pd.Series, second: pd.Series, names: tuple[str, str]) -> pd.Ind
     return shared
 
 
-def newest_first(index: Any) -> bool:
-    """Whether these are labels whose rows the gate for time would put in another order."""
-    if not isinstance(index, pd.Index):
-        return False
-    with collected():
-        return not in_order(pd.Series(range(len(index)), index), "dates").is_monotonic_increasing
-
-
 def align(
     losses: Data, var: Any, es: Any = None, what: str = "losses", status: Any = None, **more: Any
 ) -> pd.DataFrame:
@@ -133,7 +125,9 @@ def align(
     given, dated = as_numbers(losses, what), isinstance(losses, pd.Series | pd.DataFrame)
     columns = {"loss": as_series(given, what)}
     for key, values in {"var": var, "es": es, **more}.items():
-        if values is None:
+        if values is None or (
+            key != "var" and np.size(values) and pd.isna(np.asarray(values)).all()
+        ):
             continue
         name, labels = _NAMES.get(key, key), getattr(values, "index", None)
         if not (dated and isinstance(labels, pd.Index)):
@@ -182,6 +176,8 @@ def align(
         )
     table = pd.DataFrame(arrays, index)
     if status is not None:
+        if not isinstance(status, str | pd.Series) and np.size(status) != len(given):
+            raise InputError(f"there are {len(given):,} {what} but {np.size(status):,} statuses")
         words = pd.Series(status, given.index, dtype=object).fillna("ok")
         with collected():
             words = in_order(words, "statuses")
@@ -194,6 +190,8 @@ def read_frame(frame: pd.DataFrame, **given: Any) -> Iterator[dict[str, Any]]:
 
     ``given`` fills in what the table does not say, and must agree with what it does.
     """
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("this takes a DataFrame; read a file with pandas.read_csv first")
     attrs, frame = frame.attrs, frame.rename(columns=lambda name: str(name).strip().lower())
     if not {"loss", "var"} <= set(frame) or frame.empty or frame.columns.has_duplicates:
         raise InputError(
@@ -201,8 +199,26 @@ def read_frame(frame: pd.DataFrame, **given: Any) -> Iterator[dict[str, Any]]:
             f"has {len(frame):,} rows of {', '.join(frame.columns)}; or call "
             "backtest(losses, var, level=0.99)"
         )
-    if "date" in frame:
-        frame = frame.set_index("date")
+    figures = [
+        "loss",
+        "var",
+        "es",
+        "mean",
+        "volatility",
+        "pit",
+        "status",
+        "level",
+        "side",
+        "horizon",
+        "overlap",
+        "hit",
+    ]
+    others = [] if is_dated(frame.index) else [name for name in frame if name not in figures]
+    dates = ["date"] if "date" in frame else [n for n in others if is_dated(pd.Index(frame[n]))]
+    frame = frame.set_index(dates[0]) if dates else frame
+    if "horizon" in frame and frame["horizon"].dtype.kind not in "iuf":  # such as "10d"
+        periods = pd.to_numeric(frame["horizon"].astype(str).str.extract(r"(\d+)")[0])
+        frame = frame.assign(horizon=periods.fillna(1).to_numpy())
     keys = [key for key in ("level", "side", "horizon", "overlap") if key in frame]
     if frame.filter(["horizon", "overlap"]).nunique(dropna=False).gt(1).any():
         raise InputError("the table holds forecasts for several horizons; test each apart")
@@ -214,6 +230,8 @@ def read_frame(frame: pd.DataFrame, **given: Any) -> Iterator[dict[str, Any]]:
         parts.sort(key=lambda part: order.index(part[0][0]))
     for values, rows in parts:
         stated: dict[str, Any] = dict(zip(keys, values, strict=True))
+        if "side" in stated:
+            stated["side"] = str(stated["side"]).strip()
         if "overlap" in stated:
             words = {"true": True, "false": False, "1": True, "0": False}
             stated["overlap"] = words[as_choice(str(stated["overlap"]).lower(), words, "overlap")]

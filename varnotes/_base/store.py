@@ -60,6 +60,8 @@ def _encode(x: Any) -> Any:
     if isinstance(x, pd.MultiIndex):
         return _fields("levels", levels=list(x.levels), codes=list(x.codes), names=list(x.names))
     if isinstance(x, pd.DatetimeIndex):
+        if x.tz is not None and "(" in str(x.tz):  # a zone without a name: keep its clock
+            x = x.tz_localize(None)
         utc = (x if x.tz is None else x.tz_convert(None)).astype(str).tolist()
         zone = None if x.tz is None else str(x.tz)
         return _fields("dates", values=utc, unit=x.unit, zone=zone, name=x.name, step=x.freqstr)

@@ -5,6 +5,7 @@ stay as they are, so that results line up with the caller's data, and `as_dates`
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from varnotes._base.dates import is_date, parse_dates
-from varnotes._base.errors import InputError, warn
+from varnotes._base.errors import InputError, collected, warn
 
 _Data = TypeVar("_Data", pd.Series, pd.DataFrame)
 _YEAR = 365.25
@@ -49,6 +50,8 @@ def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
             return pd.to_datetime(whole.astype(str), format="%Y%m%d")
         if digits == 6 and whole.min() > 180_000 and whole.max() < 220_000:
             return pd.to_datetime(whole.astype(str), format="%Y%m") + pd.offsets.MonthEnd(0)
+        if digits in (12, 14) and str(whole.max())[:2] in ("19", "20"):
+            return pd.to_datetime(whole.astype(str), format="%Y%m%d%H%M%S"[: digits - 2])
         if digits > 8:  # Unix time, in seconds or less
             return pd.to_datetime(whole // 1000 ** ((digits - 9) // 3), unit="s")
     except ValueError:
@@ -56,26 +59,48 @@ def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     return None
 
 
+def _read_text(cells: pd.Index) -> pd.Index:
+    """Dates from text. If there are none, the error is empty unless they look like dates."""
+    with suppress(ValueError):
+        return pd.to_datetime(cells, format="ISO8601")
+    cause = ""
+    if sum(map(is_date, cells)) > len(cells) / 2:
+        try:
+            dates = pd.DatetimeIndex(parse_dates(dict(enumerate(cells, 1)), None))
+            if dates.nunique() == cells.nunique():
+                return dates
+            cause = "they have times of day"
+        except InputError as error:
+            cause = str(error).partition(";")[0].replace(" has a price, but", ":")
+    if cells.str.fullmatch(r"(?i)\d{4}\W?Q[1-4]|Q[1-4]\W?\d{4}").all():
+        quarters = cells.str.replace(r"(?i)Q(\d)\W?(\d{4})", r"\2Q\1", regex=True)
+        return pd.PeriodIndex(quarters.str.replace(r"\W", "", regex=True), freq="Q")
+    # A pandas period of a week, a numbered week, months, and days written without marks.
+    found, last = [], cells.str.replace(r"^[\d-]{10}/(?=[\d-]{10}$)", "", regex=True)
+    last = last.str.replace(r"(?<=W\d\d)$", "-5", regex=True)
+    for form in ("%Y-%m-%d", "%G-W%V-%u", "%b-%y", "%Y%m", "%d%m%Y", "%m%d%Y"):
+        with suppress(ValueError):
+            found.append(pd.to_datetime(last, format=form))
+    if len(found) == 1:
+        return found[0]
+    if cause or cells.str.contains(r"(?<!\d)(?:19|20)\d\d|(?:19|20)\d\d$|[A-Za-z]{3}\W\d\d$").all():
+        raise ValueError(cause or f"they are like {cells[0]!r}")
+    raise ValueError
+
+
 def _from_text(index: pd.Index, what: str, quiet: bool) -> pd.Index | None:
-    """Dates from text or objects, or None if they are not dates."""
+    """Dates from text or objects, or None if they cannot be read as dates."""
+    with suppress(TypeError, ValueError):
+        if index.dtype.kind not in "iu":
+            return pd.to_datetime(index, format="ISO8601")
     try:
-        return pd.to_datetime(index, format="ISO8601")
-    except (TypeError, ValueError):
-        cells = {row: str(label).strip() for row, label in enumerate(index, 1)}
-    if sum(map(is_date, cells.values())) <= len(cells) / 2:
-        return None
-    try:
-        dates = pd.DatetimeIndex(parse_dates(cells, None), name=index.name)
-        if dates.nunique() == index.nunique():
-            return dates
-        cause = "they have times of day"
-    except InputError as error:
-        cause = str(error).partition(";")[0].replace(" has a price, but", ":")
-    if not quiet:
-        warn(
-            f"the dates of the {what} cannot be read ({cause}), so the first row is taken as the "
-            "oldest; convert the index with pandas.to_datetime and its format"
-        )
+        return _read_text(pd.Index([str(label).strip() for label in index])).rename(index.name)
+    except ValueError as cause:
+        if str(cause) and not quiet:
+            warn(
+                f"the dates of the {what} cannot be read ({cause}), so the first row is taken as "
+                "the oldest; convert the index with pandas.to_datetime and its format"
+            )
     return None
 
 
@@ -92,6 +117,10 @@ def _labels(index: pd.Index, what: str, quiet: bool) -> pd.Index | None:
         index = varying[0]
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(index.tolist(), name=index.name)
+    like_28122022 = index.dtype.kind in "iu" and 1e6 < index.min() <= index.max() < 3.2e7
+    if like_28122022 and as_dates(index) is None:
+        dates = _from_text(index.astype(str).str.zfill(8), what, quiet)
+        return index if dates is None else dates
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.dtype.kind in "iufm":
         return index
     if index.dtype.kind == "M":  # Arrow's timestamps and dates
@@ -145,6 +174,26 @@ def in_order(data: _Data, what: str, *, prices: bool = False) -> _Data:
             "taken as the oldest; if they are dates, use .sort_index()"
         )
     return data
+
+
+def places_in_time(index: pd.Index) -> np.ndarray:
+    """The positions of the rows, in the order in which `in_order` would put them."""
+    rows = pd.Series(np.arange(len(index)), index)
+    with collected():
+        return in_order(rows if index.nlevels > 1 else rows[index.notna()], "data").to_numpy()
+
+
+def newest_first(index: Any) -> bool:
+    """Whether these are labels whose rows `in_order` would move."""
+    return isinstance(index, pd.Index) and bool((np.diff(places_in_time(index)) < 0).any())
+
+
+def is_dated(labels: pd.Index) -> bool:
+    """Whether these are dates, of any type. A number counts only in the form 20221228."""
+    if labels.nlevels > 1 or (labels.dtype.kind in "iuf" and not 1.8e7 < labels.min() < 2.2e7):
+        return False
+    read = _labels(labels.unique(), "", quiet=True)
+    return read is not None and as_dates(read) is not None
 
 
 @dataclass(frozen=True)

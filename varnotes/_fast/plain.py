@@ -5,6 +5,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from numbers import Real
 from typing import Any
@@ -160,19 +161,24 @@ class _OwnVolatility(Volatility):
             p.name: 0.99 * self.starts[0][p.name] + 0.01 * min(p.upper, p.lower + 9)
             for p in declared
         }
-        wide = probe | ({"omega": 9 * probe["omega"]} if "omega" in probe else {})
         shocks = np.array([-4.1, -1.3, -0.2, 0.7, 2.9])
         with np.errstate(all="ignore"):
             small = np.array([own.next_variance(e, 1.2, **probe) for e in shocks], dtype=float)
-            large = [own.next_variance(3 * e, 9 * 1.2, **wide) for e in shocks]
+            unitless = True
+            for c in (1e-4, 3, 1e3):  # far enough to meet a floor or a cap
+                wide = probe | ({"omega": c**2 * probe["omega"]} if "omega" in probe else {})
+                with suppress(OverflowError):
+                    large = np.full(len(shocks), np.nan)
+                    large[:] = [own.next_variance(c * e, c**2 * 1.2, **wide) for e in shocks]
+                unitless &= np.allclose(large / c**2, small, rtol=1e-9)
         if not (small > 0).all():
             raise InputError(
                 f"{own} gives no positive variance near its parameters' starting values"
             )
-        unitless = np.allclose(large, 9 * small, rtol=1e-9)
         self.declared = sorted(declared, key=lambda p: p.name != "omega")
         if not (unitless and "omega" in probe):
-            self.declared.insert(0, Parameter("_scale" if unitless else "scale", 0, 1e300))
+            name = "_one" if not declared else "_scale" if unitless else "scale"
+            self.declared.insert(0, Parameter(name, 0, 1e300))
         names, function = tuple(p.name for p in self.declared), type(own).next_variance
 
         self.step = _step(lambda _, *a, **named: own.next_variance(*a, **named), None, names)
@@ -329,6 +335,22 @@ class _OwnDensity(_OwnTail, Density):
         super().__init__(own)
         _need(own, "logpdf", "z", self.names)
         self.functions = {"density": self._with_derivatives}
+        start, upper = np.array(own._start()), np.array([p.upper for p in own._parameters()])
+        for shape in [] if self.sampled else [start, start + 0.05 * (upper - start)]:
+            self._check_agreement(shape)
+
+    def _check_agreement(self, shape: Array) -> None:
+        """Refuse a density that does not give the quantiles their probabilities."""
+        quantile = self._function(-1.0, shape, np.empty(0))
+        for low, high in [(0.03, 0.3), (0.3, 0.7), (0.7, 0.97)]:
+            worst, best = quantile(np.array([high, low])).tolist()
+            z = np.linspace(-worst, -best, 401)
+            if not abs((mass := np.trapezoid(self._pdf(z, shape), z)) - (high - low)) < 0.003:
+                raise InputError(
+                    f"the logpdf of {self} gives {mass:.3f} to losses between its {low} and "
+                    f"{high} quantiles; it must be the whole log-density of the return, which is "
+                    "minus that loss, with variance one"
+                )
 
     def _pdf(self, z: Any, shape: Array, log: bool = False) -> Array:
         named = dict(zip(self.names, shape, strict=True))

@@ -45,6 +45,8 @@ class Problem:
         self.split = len(parameters) - len(self.density._parameters())
         self.held = {name: 0.0 for name in ("mu", "ar1") if name not in MEANS[mean]}
         self.held |= {**self.volatility._held(), **self.density._held(), **fixed}
+        #: A fixed ``omega``, or a recursion with nothing to estimate, is in the returns' unit.
+        self._scaled = self.names[2] not in self.held or self.names[2] in ("scale", "_scale")
         self.reciprocal = np.array([p.reciprocal for p in parameters], dtype=np.int64)
         self.bounds = np.array([(p.lower, p.upper) for p in parameters]).T
 
@@ -155,8 +157,8 @@ class Problem:
         return self.rows @ x > self.limits - 1e-9
 
     def scales(self, sd: Array) -> Array:
-        """What to divide the returns by. A fixed ``omega`` is in their unit, which must stay."""
-        return np.where((self.names[2] != "omega" or "omega" not in self.held) & (sd > 0), sd, 1.0)
+        """What to divide the returns by."""
+        return np.where(self._scaled & (sd > 0), sd, 1.0)
 
     def decode(self, x: Array, scales: Array) -> Array:
         """Rows of all the parameters in the returns' unit, from rows of free ones."""
@@ -165,7 +167,7 @@ class Problem:
             thetas = np.where(np.abs(thetas - bound) < 1e-11, bound, thetas)
         for name, value in self.held.items():
             thetas[:, self.names.index(name)] = value
-        if self.names[2] != "omega" or "omega" not in self.held:
+        if self._scaled:
             named = dict(zip(self.names, thetas.T, strict=True))
             thetas[:, 2] = self.volatility._omega(named, scales)
         if "mu" not in self.held:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varnotes._base.checks import as_choice, as_count, as_levels, percent
+from varnotes._base.checks import SIGNS, as_choice, as_count, as_levels, percent
 from varnotes._base.errors import InputError
-from varnotes._base.losses import horizon_of, read_frame
+from varnotes._base.losses import read_frame
 from varnotes._base.testresult import TestResult
 from varnotes._base.time import as_dates, day, days
 from varnotes.backtests import scores
@@ -43,16 +43,14 @@ def as_forecasts(
 
     ``horizon`` declares the overlap of data that do not say what their horizon is.
     """
-    given = {} if horizon is None else {"horizon": as_count(horizon, "horizon")}
+    given: dict[str, Any] = {} if horizon is None else {"horizon": as_count(horizon, "horizon")}
     if not (isinstance(data, Forecast) or (isinstance(data, pd.DataFrame) and data.shape[1] > 1)):
         if var is None:
             raise InputError(
                 "there is no VaR to test; pass the result of forecast(), or losses and their VaR "
                 "as in backtest(losses, var, level=0.99)"
             )
-        return [
-            Forecast(data, var, 0.99 if level is None else level, es, **given or horizon_of(data))
-        ]
+        return [Forecast(data, var, 0.99 if level is None else level, es, **given)]
     if var is not None or es is not None:
         raise InputError(
             "a forecast or a table holds its own VaR and ES; name any other argument, "
@@ -64,7 +62,12 @@ def as_forecasts(
         columns = {str(name).strip().lower() for name in data}
         given = {} if "horizon" in columns else given
         given |= {} if "level" in columns or level is None else {"level": level}
-        parts = [Forecast(**part) for part in read_frame(data, **given)]
+        parts = []
+        for part in read_frame(data, **given):  # a table may have its own words for the sides
+            side = part.pop("side", "long")
+            parts.append(
+                Forecast(**part)._but(sides=(side.lower() if side.lower() in SIGNS else side,))
+            )
     if horizon not in (None, parts[0].horizon, parts[0]._span):
         raise InputError(f"the forecast's horizon is {parts[0].horizon}, not {horizon}")
     held = dict.fromkeys(part.levels[0] for part in parts)

@@ -10,17 +10,7 @@ from varnotes._base.display import Table, show_number
 from varnotes._base.errors import DownloadError, InputError, collected
 from varnotes._base.files import check_output
 from varnotes._base.time import day
-from varnotes._public import (
-    Forecast,
-    backtest,
-    example,
-    fetch,
-    fit,
-    forecast,
-    log_returns,
-    simulate,
-    sources,
-)
+from varnotes._public import backtest
 from varnotes.apps import studies
 from varnotes.apps.reporting import build
 from varnotes.backtests.field import as_forecasts
@@ -28,8 +18,13 @@ from varnotes.cli.flags import DEFAULT_METHOD, given
 from varnotes.cli.output import notice, say, write_csv, write_json
 from varnotes.cli.saved import load_forecasts
 from varnotes.cli.source import load_returns, load_series
+from varnotes.core.forecast import Forecast
 from varnotes.data.cache import folder
-from varnotes.estimate.method import as_method
+from varnotes.data.datasets import example, fetch, sources
+from varnotes.data.returns import log_returns
+from varnotes.estimate.forecasts import forecast
+from varnotes.estimate.method import as_method, fit
+from varnotes.estimate.simulation import simulate
 
 _LATEST = 5  # dates that the table shows
 #: Weights whose sizes add up to more than this are amounts or percentages, and not leverage.

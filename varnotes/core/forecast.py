@@ -11,7 +11,7 @@ import pandas as pd
 from varnotes._base.checks import SIGNS, Data, as_choice, as_count, as_level, percent
 from varnotes._base.display import Printed, Summary, show_number
 from varnotes._base.errors import InputError
-from varnotes._base.losses import align, check_slips, mark, read_frame
+from varnotes._base.losses import align, check_slips, horizon_of, mark, read_frame
 from varnotes._base.store import Saved
 from varnotes._base.time import Frequency, day, frequency_of
 from varnotes.core.model import read_answer
@@ -40,6 +40,7 @@ class Forecast(Printed, Saved):
         Positive losses in one unit. Series are matched by date, and anything else by position.
     level, side, horizon
         What the VaR is for. The loss dated t is that over ``horizon`` periods, beginning with t.
+        The horizon is one by default, unless the losses were taken from another forecast.
     overlap
         Whether consecutive losses share days. By default they do if the horizon is over one.
     tomorrow
@@ -61,19 +62,23 @@ class Forecast(Printed, Saved):
 
     def __init__(
         self, losses: Data, var: Data, level: float = 0.99, es: Data | None = None, *,
-        side: str = "long", horizon: int = 1, overlap: bool | None = None, tomorrow: Any = None,
-        method: Any = "own", name: str | None = None, window: int | None = None,
-        mean: Data | None = None, volatility: Data | None = None, pit: Data | None = None,
-        status: Any = "ok", params: pd.DataFrame | None = None,
+        side: str = "long", horizon: int | None = None, overlap: bool | None = None,
+        tomorrow: Any = None, method: Any = "own", name: str | None = None,
+        window: int | None = None, mean: Data | None = None, volatility: Data | None = None,
+        pit: Data | None = None, status: Any = "ok", params: pd.DataFrame | None = None,
     ) -> None:  # fmt: skip
         self.method, self.name, self.window = method, name, window
         self.levels: tuple[float, ...] = (as_level(level),)
         self.sides: tuple[str, ...] = (as_choice(side, SIGNS, "side"),)
-        self.horizon = as_count(horizon, "horizon")
+        known: dict[str, Any] = horizon_of(losses) if horizon is None else {"horizon": horizon}
+        self.horizon = as_count(known.get("horizon", 1), "horizon")
+        overlap = known.get("overlap") if overlap is None else overlap
         self.overlap = self.horizon > 1 and (overlap is None or bool(overlap))
 
         table = align(losses, var, es, mean=mean, volatility=volatility, pit=pit, status=status)
         check_slips(table["loss"].to_numpy(), table["var"].to_numpy(), self._span)
+        if not isinstance(params, pd.DataFrame | None):
+            raise InputError("params must be a DataFrame with a row for each date")
         self.params = pd.DataFrame(params).reindex(table.index)
         self.frequency = frequency_of(table.index, self.horizon // self._span)
         last: dict[str, Any] = {"status": _UNKNOWN}
@@ -166,7 +171,9 @@ class Forecast(Printed, Saved):
             values = np.hstack(rows)
             shared = ((values == values[:, :, :1]) | (values != values)).all()
             figures[key] = values[:, :, :1] if shared and key not in ("var", "es") else values
-        return every[0]._but(levels=levels, sides=sides, _figures=figures)
+        names = dict.fromkeys(str(part.method) for part in every)
+        method = every[0].method if len(names) == 1 else " and ".join(names)
+        return every[0]._but(method=method, levels=levels, sides=sides, _figures=figures)
 
     def _table(self, rows: slice, keys: list[str]) -> pd.DataFrame:
         shape = self._figures["var"][rows].shape

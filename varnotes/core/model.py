@@ -1,5 +1,6 @@
 """A model turns the history up to a day into a distribution of the next day's loss."""
 
+import contextlib
 import copy
 import inspect
 import math
@@ -67,7 +68,7 @@ def daily_loop(
     ``days`` are pairs of positions in ``returns``: the day to forecast, and the day on which the
     estimates for it are made. The position after the last return is tomorrow.
     """
-    if hasattr(model, "fit"):
+    with contextlib.suppress(TypeError):  # an object that holds an open file cannot be copied
         model = copy.deepcopy(model)  # so that no run starts from what another has learned
     fit, predict = steps_of(model)
     knows_level = declares(model, "level")

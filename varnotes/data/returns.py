@@ -27,8 +27,8 @@ _HOLIDAY = 4
 _LONG_HOLIDAY, _SEASONS = 9, [(1223, 110), (118, 227), (427, 508), (927, 1010)]
 #: Beyond this share of the days, holidays do not explain those that a series lacks.
 _OFTEN = 0.1
-#: Days on end without a change of price: at the end of a series, and anywhere in it.
-_STALE_NOW, _STALE = 5, 20
+#: Days on end without a change of price: at the end of a series, and in its last ten years.
+_STALE_NOW, _STALE, _RECENT = 5, 20, 2500
 
 
 @overload
@@ -129,8 +129,11 @@ class Aligned(NamedTuple):
         return pd.DataFrame(np.log(ratios, out=ratios), index, self.prices.columns, copy=False)
 
 
-def align(table: pd.DataFrame) -> Aligned:
-    """Cut a table of prices to its complete rows, and name whatever that hides."""
+def align(table: pd.DataFrame, held: bool = False) -> Aligned:
+    """Cut a table of prices to its complete rows, and name whatever that hides.
+
+    A single series is checked for a stale price only if it is ``held`` in a portfolio.
+    """
     values, several = table.to_numpy(), table.shape[1] > 1
     for fault, cells in {
         "the price is infinite at {}": np.isinf(values),
@@ -153,8 +156,18 @@ def align(table: pd.DataFrame) -> Aligned:
         if not complete.all():
             doubts += _spans(table.columns, dates, known)
             doubts += _holes(table.columns, dates, known, sound)
-        doubts += _stale(table.columns, dates[complete], values[complete]) if several else []
+        doubts += (
+            _stale(table.columns, dates[complete], values[complete]) if several or held else []
+        )
         doubts += [] if doubts else _gaps(dates[complete], frequency)
+    elif prices.index.dtype.kind == "i" and len(prices) > 5:
+        steps = abs(np.diff(prices.index))
+        missing = int((steps // np.median(steps) - 1).clip(0).sum())
+        if steps.max() > (_HOLIDAY + 1) * np.median(steps) or (
+            several and (~complete).mean() > 2 * _OFTEN
+        ):
+            text = f"{missing:,} rows lack a price, so some returns cover many rows; give dates"
+            doubts.append(Finding.of("sparse", text))
     if doubts:
         rest = [f"and {len(doubts) - 4:,} more of the kind"] * (len(doubts) > 4)
         warn("; ".join([*doubts[:4], *rest]))
@@ -254,19 +267,29 @@ def _holidays(dates: pd.DatetimeIndex, runs: np.ndarray, lacking: np.ndarray) ->
 
 
 def _stale(names: pd.Index, dates: pd.DatetimeIndex, values: Array) -> list[Finding]:
-    """A price that is repeated while the others move. One that never moves is cash."""
+    """A price that is repeated while the others move. One that hardly ever moves is cash."""
     doubts, same = [], values[1:] == values[:-1]
     for j in np.flatnonzero((same.sum(axis=0) >= _STALE_NOW) & ~same.all(axis=0)).tolist():
+        if np.diff(np.log(values[:, j])).std() < 5e-4:
+            continue
         runs = np.flatnonzero(np.diff(np.r_[False, same[:, j], False])).reshape(-1, 2)
         lengths = runs[:, 1] - runs[:, 0]
         # A price that often rests, as a penny stock's does, will now and then rest for long.
-        usual = (same[:, j].sum() - lengths.max()) / (len(same) - lengths.max())
+        short = lengths[lengths < _STALE_NOW].sum()
+        usual = short / (short + (~same[:, j]).sum())
         least = np.where(runs[:, 1] == len(same), _STALE_NOW, _STALE)
-        if len(odd := runs[(lengths >= least) & (usual < 0.1)]):
+        recent = runs[:, 1] > len(same) - _RECENT
+        if len(odd := runs[(lengths >= least) & (usual < 0.1) & recent]):
             spans = days((f"{day(dates[a])} to {day(dates[b])}" for a, b in odd), 3)
             text = (
                 f"the price of {names[j]} does not move from {spans}; if its feed had stopped, "
                 "the risk is understated"
             )
             doubts.append(Finding.of("stale", text))
+        elif len(same) > 20 and (share := same[-250:, j].mean()) > 0.5:
+            text = (
+                f"the price of {names[j]} is unchanged on {share:.0%} of the latest days; if it "
+                "was carried forward, the risk is misstated, so use series of one frequency"
+            )
+            doubts.append(Finding.of("sparse", text))
     return doubts

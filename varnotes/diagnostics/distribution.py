@@ -22,7 +22,7 @@ def _shape(x: pd.Series) -> tuple[float, float]:
 
 
 def _descriptives(data: Data) -> dict[str, float]:
-    x = as_sample(data, least=2)
+    x = as_sample(data, least=2, pooled=True)
     skewness, excess_kurtosis = _shape(x)
     quantiles = {
         "min": 0,
@@ -76,7 +76,7 @@ def jarque_bera(data: Data) -> TestResult:
     :math:`\mathrm{JB} = n (S^2 / 6 + K^2 / 24)` is chi-squared with two degrees of freedom in large
     samples.
     """
-    x = as_sample(data, least=4)
+    x = as_sample(data, least=4, pooled=True)
     skewness, excess_kurtosis = _shape(x)
     statistic = len(x) * (skewness**2 / 6 + excess_kurtosis**2 / 24)
     details = {"skewness": skewness, "excess_kurtosis": excess_kurtosis}
@@ -91,7 +91,7 @@ def shapiro_wilk(data: Data) -> TestResult:
     """
     from scipy.stats import shapiro
 
-    x = as_sample(data, least=3)
+    x = as_sample(data, least=3, pooled=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*N > 5000")
         statistic, pvalue = shapiro(x / x.std())
@@ -107,16 +107,16 @@ def lilliefors(data: Data) -> TestResult:
     """
     from statsmodels.stats.diagnostic import lilliefors as test
 
-    statistic, pvalue = test(as_sample(data, least=4).to_numpy())
+    statistic, pvalue = test(as_sample(data, least=4, pooled=True).to_numpy())
     note = "0.001 is the end of the table of p-values; the true one is smaller"
     return TestResult(
         "Lilliefors test", _NORMAL, statistic, pvalue, note=note * bool(np.isclose(pvalue, 0.001))
     )
 
 
-def as_sample(data: Any, least: int) -> pd.Series:
+def as_sample(data: Any, least: int, pooled: bool = False) -> pd.Series:
     """A series that varies and has at least ``least`` values. A fit stands for its residuals."""
-    sample = as_series(data.residuals if is_fit(data) else data, "data")
+    sample = as_series(data.residuals if is_fit(data) else data, "data", pooled=pooled)
     if len(sample) < least:
         raise InputError(f"this needs at least {least:,} values, and there are {len(sample):,}")
     if sample.min() == sample.max():

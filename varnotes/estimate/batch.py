@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from varnotes._base.display import Printed, Summary, progress_bar
 from varnotes._base.errors import InputError, collected, describe_error, warn
 from varnotes._base.store import Saved
-from varnotes._base.time import in_order
+from varnotes._base.time import places_in_time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,8 +90,10 @@ def _attempt(work: Callable[[Any], Any], name: Hashable, series: Any) -> tuple[A
     with collected() as messages:
         try:
             if isinstance(series, pd.Series):
-                series = in_order(series, "returns")
-                series = series[series.notna()[::-1].cummax().to_numpy()[::-1]]
+                # Drop what follows the last value in time, and leave the order to the work.
+                rows = places_in_time(series.index)
+                kept = rows[series.iloc[rows].notna()[::-1].cummax().to_numpy()[::-1]]
+                series = series.iloc[np.sort(kept)]
                 series.name = name
             return work(series), messages
         except Exception as error:

@@ -242,7 +242,7 @@ class Fit(Printed, Saved):
         return Summary(title, table=table, notes=facts)
 
     def _state(self) -> dict[str, Any]:
-        names = "returns", "method", "status", "bounds"
+        names = "returns", "method", "status", "bounds", "loglik"
         return {n: getattr(self, n) for n in names} | {"theta": self._theta, "errors": self._errors}
 
     @classmethod
@@ -256,6 +256,11 @@ class Fit(Printed, Saved):
         vars(fit).update(state, _errors=errors, frequency=frequency_of(state["returns"].index))
         problem = fit.method._problem()
         fit._describe(problem, np.array([theta[name] for name in problem.names]))
+        if not math.isclose(fit.loglik, state["loglik"], rel_tol=1e-7):
+            raise InputError(
+                f"{fit.method} does not give the log-likelihood that was saved, so its class has "
+                "changed or holds a setting that cannot be saved; fit it again"
+            )
         return fit
 
 

@@ -12,8 +12,8 @@ import pandas as pd
 from varnotes._base.checks import Data, as_choice, as_history, check_reach, percent
 from varnotes._base.display import progress_bar
 from varnotes._base.errors import InputError, collected, describe_error, warn
-from varnotes._base.losses import newest_first, warn_of_losses
-from varnotes._base.time import as_dates, day, days, in_order
+from varnotes._base.losses import warn_of_losses
+from varnotes._base.time import as_dates, day, days, in_order, newest_first
 from varnotes.core.forecast import Forecast
 from varnotes.core.model import Model, daily_loop, declares, name_of
 from varnotes.estimate import health, rolling
@@ -187,16 +187,20 @@ def _by_loop(model: Any, returns: pd.Series, plan: Plan, exog: Any) -> tuple[Fig
     given = {"exog": exog, "horizon": 1 if scaled else plan.horizon, "seed": plan.seed}
     bar = progress_bar(math.prod(shape), f"Forecasting {name}", "day", plan.progress)
     with bar, collected() as said:
-        for i, j in np.ndindex(shape[1:]):
-            position = -plan.signs[i] * returns
-            answers = daily_loop(model, position, schedule, plan.window, plan.levels[j], **given)
-            for row, (var, es, cdf, status, estimates) in enumerate(answers):
-                out["var"][row, i, j], out["es"][row, i, j] = root * var, root * es
-                out["status"][row, i, j] = status
-                if cdf and row < shape[0] - 1:
-                    out["pit"][row, i, j] = cdf(losses[row, i] / root)
-                params += [estimates] * (i + j == 0)
-                bar.update()
+        loops = {
+            (i, j): daily_loop(model, -sign * returns, schedule, plan.window, level, **given)
+            for i, sign in enumerate(plan.signs)
+            for j, level in enumerate(plan.levels)
+        }
+        # Day by day, so that not even a global variable can carry a later day to an earlier one.
+        for row, i, j in np.ndindex(shape):
+            var, es, cdf, status, estimates = next(loops[i, j])
+            out["var"][row, i, j], out["es"][row, i, j] = root * var, root * es
+            out["status"][row, i, j] = status
+            if cdf and row < shape[0] - 1:
+                out["pit"][row, i, j] = cdf(losses[row, i] / root)
+            params += [estimates] * (i + j == 0)
+            bar.update()
     if said:  # what a model says daily is passed on once
         warn(f"{name} gave {len(said):,} warnings; the first: {said[0]}" if said[1:] else said[0])
     _check_answers(name, out["var"] / math.sqrt(plan.horizon), returns.to_numpy(), plan)
@@ -228,6 +232,8 @@ def _check_answers(name: str, var: np.ndarray, returns: np.ndarray, plan: Plan) 
 def _as_exog(exog: Any, returns: pd.Series, given: Any, plan: Plan) -> pd.Series | pd.DataFrame:
     """The extra data with a row for each return. No row moves to an earlier date than its own."""
     if not isinstance(exog, pd.Series | pd.DataFrame):
+        if np.ndim(exog) not in (1, 2):
+            raise InputError("exog must be a series or a table, with a row for each return")
         table = pd.Series(exog) if np.ndim(exog) == 1 else pd.DataFrame(exog)
         count = np.size(np.asarray(given))
         if len(table) != count:

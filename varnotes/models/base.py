@@ -100,17 +100,21 @@ class Component(Stored):
         return f"{self.name}({options})" if options else self.name
 
     def _state(self) -> dict[str, Any]:
+        options = self._options() if is_dataclass(self) else vars(self)
         named = self._named.get(self.name.lower()) is type(self)
-        return {"name": self.name if named else type(self).__name__, "options": self._options()}
+        return {"name": self.name if named else type(self).__name__, "options": options}
 
     @classmethod
     def _restore(cls, **state: Any) -> Self | str:
         """A user's class that is not defined now comes back as its name."""
         kind = cls._named.get(state["name"].lower())
-        try:
-            return state["name"] if kind is None else kind(**state["options"])
-        except TypeError:
+        if kind is None:
             return state["name"]
+        if is_dataclass(kind):
+            return kind(**state["options"])  # type: ignore[operator,return-value]
+        restored = kind.__new__(kind)
+        vars(restored).update(state["options"])
+        return restored
 
 
 #: Gives the expectation of a function of the standardised shock.
@@ -129,9 +133,11 @@ class Volatility(Component):
     with every tail. If numba can compile the method, which then must not use ``self``, its daily
     refits are compiled too. Otherwise it runs as Python, about a hundred times as slowly.
 
-    Estimates come back in the unit of the returns if only a constant called ``omega`` depends on
-    it, as in GARCH. Otherwise they are those for the returns divided by ``scale``, which is shown
-    with them. The recursion starts from the window's mean squared residual.
+    To estimate the parameters, each window is divided by its standard deviation, ``scale``. If the
+    recursion holds in any unit once a constant called ``omega`` is converted, as GARCH does, the
+    estimates come back in the unit of the returns. Otherwise ``scale`` is shown with them, and they
+    and any number in the recursion, such as a floor, are for the divided returns. The recursion
+    starts from the window's mean squared residual.
 
     >>> import varnotes as vn
     >>> class NAGARCH(vn.Volatility):

@@ -152,7 +152,7 @@ def gpd_shape_test(
     Twice the log-likelihood ratio of the generalised Pareto fit to the exponential one is
     asymptotically chi-squared with one degree of freedom.
     """
-    sample = as_series(losses, "losses").to_numpy()
+    sample = as_series(losses, "losses", pooled=True).to_numpy()
     u, beyond, xi, scale = GPD(threshold, share=share).fit(sample).params
     excesses = np.sort(sample)[-round(beyond * len(sample)) :] - u
     pareto = -np.log(scale) - (1 + 1 / xi) * np.log1p(xi * excesses / scale).mean()
@@ -173,7 +173,9 @@ def mean_excess(losses: Data) -> pd.DataFrame:
     It is a straight line in :math:`u` where the tail is generalised Pareto. ``lower`` and ``upper``
     are a normal 95% interval.
     """
-    largest = as_series(losses, "losses").sort_values(ascending=False).reset_index(drop=True)
+    largest = (
+        as_series(losses, "losses", pooled=True).sort_values(ascending=False).reset_index(drop=True)
+    )
     above = largest.shift().expanding()
     estimate, error = above.mean() - largest, above.std() / np.sqrt(above.count())
     table = _interval(estimate, error).set_axis(pd.Index(largest, name="threshold"))
@@ -216,7 +218,7 @@ def hill_estimates(losses: Data) -> pd.DataFrame:
 
     ``lower`` and ``upper`` are the 95% interval :math:`\xi (1 \pm 1.96 / \sqrt{k})`.
     """
-    sample = as_series(losses, "losses").to_numpy()
+    sample = as_series(losses, "losses", pooled=True).to_numpy()
     logs = pd.Series(np.log(np.sort(sample[sample > 0])[::-1])).rename_axis("excesses")
     estimate = (logs.shift().expanding().mean() - logs).iloc[FEWEST:]
     return _interval(estimate, estimate / np.sqrt(estimate.index.to_numpy()))

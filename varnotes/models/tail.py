@@ -136,7 +136,9 @@ class Sampled(Tail):
 
     def fit(self, losses: Data) -> "LossDistribution":
         """Take the tail from these losses as they are, oldest first."""
-        sample = as_series(losses, "losses").to_numpy()[None]
+        sample = as_series(losses, "losses", pooled=not getattr(self, "decay", None)).to_numpy()[
+            None
+        ]
         self._check(sample.shape[1])
         return LossDistribution(self, self._calibrate(np.empty((1, 0)), sample, 1.0))
 

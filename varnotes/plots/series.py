@@ -41,7 +41,7 @@ def plot_prices(prices: Data, ax: Axes | None = None, *, log: bool = False) -> A
 
 def plot_returns(returns: Data, ax: Axes | None = None, *, unit: str | None = None) -> Axes:
     """Draw returns over time."""
-    series, quantity, unit = _sample(returns, unit)
+    series, quantity, unit = _sample(returns, unit, pooled=False)
     ax = axes(ax)
     ax.plot(series, color=PALETTE["blue"], linewidth=0.5)
     label(ax.yaxis, quantity, unit)
@@ -134,9 +134,9 @@ def _fitted(series: pd.Series, name: str) -> tuple[Any, str]:
     return stats.t(nu, mean + deviation * centre, deviation * scale), f"t({nu:.3g})"
 
 
-def _sample(data: Any, unit: str | None) -> tuple[pd.Series, str, str | None]:
+def _sample(data: Any, unit: str | None, pooled: bool = True) -> tuple[pd.Series, str, str | None]:
     """Returns or a fit's standardised residuals, with their name and unit for an axis."""
-    series = dated(as_returns(as_sample(data, least=4)))
+    series = dated(as_returns(as_sample(data, 4, pooled)))
     if is_fit(data):
         return series, "Residual", unit or "standard deviations"
     return series, "Return", unit

@@ -264,5 +264,8 @@ def _from_profits(job: Job, model: Any, paths: Any) -> Measures:
         total = x @ slopes
         slopes *= np.where(abs(base[:2] / total - 1) < 0.2, whole[:2] / total, np.nan)
     var, es, error = whole.tolist()
-    facts = ("modelled on the portfolio's own profits",)
+    facts = (
+        "modelled on the portfolio's own profits"
+        + ", with the exposures restored each period" * (job.horizon > 1),
+    )
     return Measures(var, es, slopes[:, 0], slopes[:, 1], standalone, error, facts=facts)

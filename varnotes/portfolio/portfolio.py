@@ -75,7 +75,7 @@ class Portfolio(Printed):
         else:
             table = side_by_side({name: columns[name] for name in amounts.index})
         as_count(table.size, "assets times days", least=0)
-        self._aligned = align(table)
+        self._aligned = align(table, held=True)
         self.prices, self.frequency = self._aligned.prices, self._aligned.frequency
         self.date = self.prices.index[-1]
         self._holdings = None if holdings is None else amounts
@@ -177,6 +177,7 @@ class Portfolio(Printed):
             Every method of :func:`forecast` works too. With an empirical tail, as in ``"fhs"``,
             each asset's returns are rescaled by its own volatility and each day is one scenario.
             Any other method, or a :class:`Model` of your own, forecasts the profits ``-losses()``.
+            Over a longer horizon it adds them up, as if the exposures were restored every day.
         window
             The number of latest returns to use; by default all.
         horizon

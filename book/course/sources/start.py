@@ -1,5 +1,10 @@
 import re
 
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
 import varnotes as vn
 
 STUDENT = ""  # type your student number between the quotes

@@ -146,6 +146,8 @@ def analyse(
     named = {} if methods is None else {str(k): m for k, m in labelled(methods, label_of).items()}
     given = {k: _adopt(k, m, subject, terms) for k, m in named.items() if isinstance(m, Forecast)}
     making = methods is None or len(given) < len(named)
+    if not isinstance(exog, pd.Series | pd.DataFrame | None):
+        raise InputError("a report's exog needs dates; pass a Series or a DataFrame")
     if exog is not None and not making:
         raise InputError("exog cannot change forecasts that are already made; leave it out")
 
@@ -172,7 +174,9 @@ def analyse(
     with collected() as said:
         made = _forecasts(subject.returns, models, terms, window, first, exog, failures) | given
     remarks += [
-        text for text in said if not text.startswith(("the returns skip", "the returns ch"))
+        text
+        for text in said
+        if not text.startswith(("the returns skip", "the returns ch", "the returns are zero"))
     ]
     if not made:
         raise InputError(f"no method could be run: {next(iter(failures.values()))}")
