@@ -345,7 +345,10 @@ class _OwnDensity(_OwnTail, Density):
         for low, high in [(0.03, 0.3), (0.3, 0.7), (0.7, 0.97)]:
             worst, best = quantile(np.array([high, low])).tolist()
             z = np.linspace(-worst, -best, 401)
-            if not abs((mass := np.trapezoid(self._pdf(z, shape), z)) - (high - low)) < 0.003:
+            if (
+                not abs((mass := float(np.trapezoid(self._pdf(z, shape), z))) - (high - low))
+                < 0.003
+            ):
                 raise InputError(
                     f"the logpdf of {self} gives {mass:.3f} to losses between its {low} and "
                     f"{high} quantiles; it must be the whole log-density of the return, which is "
