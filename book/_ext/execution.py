@@ -78,7 +78,8 @@ def stored_run(app: Sphinx, docname: str) -> dict[str, Any] | None:
 def start_chapters(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
     """Start what must run, and name the pages that do not show their current run."""
     package = fingerprint(Path(app.srcdir), RUNNER)
-    for docname in sorted(env.found_docs):
+    # The practical chapters take longest, and would leave a core idle if they came last.
+    for docname in sorted(env.found_docs, key=lambda name: ("/practice/" not in name, name)):
         path = Path(env.doc2path(docname))
         if path.suffix != ".ipynb" or any(map(path.match, app.config.nb_execution_excludepatterns)):
             continue

@@ -17,6 +17,9 @@ from book._tools import assignments
 
 ROOT = Path(__file__).parents[2]
 NAMES = ["assignment-1", "assignment-2", "assignment-3", "assignment-4", "project"]
+# Some students' stocks had a real crash, which a forecast rightly flags.
+pytestmark = pytest.mark.filterwarnings("ignore:.*flagged in status. 1 .the volatility hardly")
+
 PICKS = 180
 # Six stocks, each in a different period. VARNOTES_EVERY_PICK=1 tries them all, in some minutes.
 STUDENTS = range(PICKS) if os.environ.get("VARNOTES_EVERY_PICK") else range(0, PICKS, 31)
@@ -93,7 +96,6 @@ def test_the_marks_add_up(name):
 
 
 @each
-@pytest.mark.filterwarnings("ignore:.*hardly responds")  # this case has a real crash
 def test_a_blank_notebook_fails_every_check(name):
     cells = code(stored(name))
     cells[0].source = cells[0].source.replace('STUDENT = ""', 'STUDENT = "20261234"')
