@@ -66,12 +66,14 @@ def ill_posed(problem: Problem, returns: Array, firsts: Any, lasts: Any) -> np.n
 def absurd(var99: Array, sd: Array, drift: Any = 0.0) -> np.ndarray:
     """Which 99% VaRs are not between 0.25 and 37.5 standard deviations of their window.
 
-    A VaR is sound if it is so far from zero or from ``drift``, the window's mean loss, which for
-    an asset like cash is large beside the standard deviation.
+    For an asset like cash, whose mean loss ``drift`` is large beside the standard deviation, a VaR
+    is also sound if it is that far from the mean.
     """
-    near, far = np.minimum(var99, var99 - drift), np.maximum(var99, var99 - drift)
-    inside = ((near >= 0.25 * sd) & (near <= 37.5 * sd)) | ((far >= 0.25 * sd) & (far <= 37.5 * sd))
-    return ~(inside & (sd > 0))
+
+    def within(distance: Array) -> np.ndarray:
+        return (distance >= 0.25 * sd) & (distance <= 37.5 * sd) & (sd > 0)
+
+    return ~(within(var99) | ((abs(drift) > 0.5 * sd) & within(var99 - drift)))
 
 
 def means(returns: Array, firsts: Any, lasts: Any) -> Array:
