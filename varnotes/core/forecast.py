@@ -34,21 +34,15 @@ class Forecast(Printed, Saved):
     are for one level and side: :meth:`select` picks one of several. ``params`` holds the model's
     parameters on each date, and ``frequency`` the length of a period.
 
-    Parameters
-    ----------
-    losses, var, es
-        Positive losses in one unit. Series are matched by date, and anything else by position.
-    level, side, horizon
-        What the VaR is for. The loss dated t is that over ``horizon`` periods, beginning with t.
-        The horizon is one by default, unless the losses were taken from another forecast.
-    overlap
-        Whether consecutive losses share days. By default they do if the horizon is over one.
-    tomorrow
-        The VaR, or the pair of VaR and ES, for the period after the last loss.
-    method, name, window
-        Labels: the method, the series, and the number of past days behind each forecast.
-    mean, volatility, pit, status, params
-        What else is known by date, as in the attributes of those names.
+    ``losses``, ``var`` and ``es`` are positive losses in one unit. Series are matched by date, and
+    anything else by position. ``level``, ``side`` and ``horizon`` say what the VaR is for: the loss
+    dated t is that over ``horizon`` periods, beginning with t. The horizon is one by default,
+    unless the losses were taken from another forecast. Beyond one, consecutive losses share days
+    unless ``overlap`` is false.
+
+    ``tomorrow`` is the VaR, or the pair of VaR and ES, for the period after the last loss.
+    ``method``, ``name`` and ``window`` label the method, the series and the number of past days
+    behind each forecast. The other keywords are as in the attributes of those names.
 
     Examples
     --------
