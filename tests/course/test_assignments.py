@@ -17,15 +17,16 @@ from book._tools import assignments
 
 ROOT = Path(__file__).parents[2]
 NAMES = ["assignment-1", "assignment-2", "assignment-3", "assignment-4", "project"]
-# Some students' stocks had a real crash, which a forecast rightly flags.
-pytestmark = pytest.mark.filterwarnings("ignore:.*flagged in status. 1 .the volatility hardly")
-
 PICKS = 180
 # Six stocks, each in a different period. VARNOTES_EVERY_PICK=1 tries them all, in some minutes.
 STUDENTS = range(PICKS) if os.environ.get("VARNOTES_EVERY_PICK") else range(0, PICKS, 31)
 
 each = pytest.mark.parametrize("name", NAMES)
-pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:FigureCanvasAgg is non-interactive",
+    # Some students' stocks had a real crash, which a forecast rightly flags.
+    "ignore:.*flagged in status. 1 .the volatility hardly",
+)
 
 
 def source(name):
